@@ -1,0 +1,63 @@
+/** Text that is equal exactly when two ops or graphs compute, and fail, in the same way. */
+import { isGraph } from "./attributes.js";
+import type { Scalar } from "./dtype.js";
+import { asNodeSymbol, type Graph, type Node, type Op } from "./node.js";
+import { Dim, formatSize, type Size, type SizeSymbol } from "./size.js";
+
+export function scalarKey(value: Scalar): string {
+  if (typeof value === "object") return `${scalarKey(value.re)}+${scalarKey(value.im)}i`;
+  return Object.is(value, -0) ? "-0" : String(value);
+}
+
+/** `keyOfSize` decides when two symbolic sizes count as the same. */
+export function opKey(op: Op, keyOfSize: (size: Size) => string): string {
+  if (op.kind === "map") return op.fn;
+  if (op.kind === "literal") return `${op.dtype} ${scalarKey(op.value)}`;
+  const keyOf = (value: unknown): string => {
+    if (value instanceof Dim) return keyOfSize(value);
+    if (Array.isArray(value)) return `[${value.map(keyOf)}]`;
+    return isGraph(value) ? `{${graphKey(value)}}` : JSON.stringify(value);
+  };
+  return Object.values(op).map(keyOf).join(" ");
+}
+
+/**
+ * The key of nodes in topological order. A node for which `isLeaf` holds counts by its type alone.
+ * Names of sizes do not count, unless the user chose them.
+ */
+export function structureKey(
+  order: readonly Node[],
+  ends: readonly Node[],
+  isLeaf: (node: Node) => boolean,
+): string {
+  const positions = new Map<Node, number>();
+  const symbolKey = (symbol: SizeSymbol): string => {
+    const { source, name, origin, min, max } = asNodeSymbol(symbol);
+    return JSON.stringify([positions.get(source), /^u\d+$/.test(name) || name, origin, min, max]);
+  };
+  const keyOfSize = (size: Size): string =>
+    typeof size === "number" ? `${size}` : formatSize(size, symbolKey);
+  let key = "";
+  for (const node of order) {
+    positions.set(node, positions.size);
+    if (isLeaf(node)) key += `${node.dtype}[${node.shape.map(keyOfSize)}]`;
+    else {
+      key += opKey(node.op, keyOfSize);
+      for (const input of node.inputs) key += `,${positions.get(input)}`;
+    }
+    key += node.site ? `@${node.site};` : ";";
+  }
+  return `${key}${ends.map((node) => positions.get(node))}`;
+}
+
+const graphKeys = new WeakMap<Graph, string>();
+
+export function graphKey(graph: Graph): string {
+  const key =
+    graphKeys.get(graph) ??
+    structureKey(graph.nodes, [...graph.parameters, ...graph.outputs], isParameter);
+  graphKeys.set(graph, key);
+  return key;
+}
+
+const isParameter = (node: Node): boolean => node.op.kind === "parameter";

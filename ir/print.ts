@@ -1,0 +1,72 @@
+/** The text form of graphs. It is for people, and may change. */
+import { isGraph } from "./attributes.js";
+import { scalarKey } from "./fingerprint.js";
+import { symbolsOf } from "./graph.js";
+import type { ArrayType, Graph, Node } from "./node.js";
+import { hasResults } from "./ops.js";
+import { Dim, formatShape } from "./size.js";
+
+export const formatType = ({ dtype, shape }: ArrayType): string => dtype + formatShape(shape);
+
+/** What a graph's text calls each node: parameters by name, literals by value, others `%n`. */
+export function nodeNames(graph: Graph): Map<Node, string> {
+  const names = new Map<Node, string>();
+  let numbered = 0;
+  for (const node of graph.nodes) {
+    const { op } = node;
+    if (op.kind === "parameter") names.set(node, op.name);
+    else if (op.kind === "literal") names.set(node, scalarKey(op.value) || '""');
+    else names.set(node, `%${numbered++}`);
+  }
+  return names;
+}
+
+/** Attributes that the type shows already, or that only word an error. */
+const UNPRINTED = new Set(["kind", "shape", "dtype", "size", "call", "failure", "name"]);
+
+/** A node's op and inputs, such as `reduce(%3, fn=add, axes=[0])`. Subgraphs are left out. */
+export function formatOperation(node: Node, names: ReadonlyMap<Node, string>): string {
+  const { op } = node;
+  const inputs = node.inputs.map((input) => names.get(input));
+  if (op.kind === "map") return `${op.fn}(${inputs.join(", ")})`;
+  const sizeIsHidden = op.kind === "sizeValue" || op.kind === "index";
+  const attributes = Object.entries(op)
+    .filter(
+      ([name, value]) =>
+        !isGraph(value) && (!UNPRINTED.has(name) || (sizeIsHidden && name === "size")),
+    )
+    .map(([name, value]) => `${name}=${formatAttribute(value)}`);
+  return `${op.kind}(${[...inputs, ...attributes].join(", ")})`;
+}
+
+function formatAttribute(value: unknown): string {
+  if (Array.isArray(value)) return formatShape(value);
+  return typeof value === "object" && !(value instanceof Dim) ? JSON.stringify(value) : `${value}`;
+}
+
+export const formatGraph = (graph: Graph): string => graphLines(graph, "graph").join("\n");
+
+function graphLines(graph: Graph, title: string): string[] {
+  const names = nodeNames(graph);
+  const symbols = new Map(symbolsOf(graph).map((symbol) => [symbol.source, symbol]));
+  const parameters = graph.parameters.map((node) => `${names.get(node)}: ${formatType(node)}`);
+  const lines = [`${title}(${parameters.join(", ")}) {`];
+  for (const node of graph.nodes) {
+    const { op } = node;
+    if (op.kind !== "parameter" && op.kind !== "literal") {
+      const type = hasResults(op) ? "" : `: ${formatType(node)}`;
+      const site = node.site ? `  // ${node.site}` : "";
+      lines.push(`  ${names.get(node)}${type} = ${formatOperation(node, names)}${site}`);
+    }
+    for (const [name, value] of Object.entries(op)) {
+      if (isGraph(value)) for (const line of graphLines(value, name)) lines.push(`    ${line}`);
+    }
+    const symbol = symbols.get(node);
+    if (symbol && symbol.name !== names.get(node)) {
+      const { name, min, max, origin } = symbol;
+      lines.push(`  size ${name} = ${names.get(node)} in ${min}..${max} (${origin})`);
+    }
+  }
+  lines.push(`  return ${graph.outputs.map((node) => names.get(node)).join(", ")}`, "}");
+  return lines;
+}

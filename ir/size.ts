@@ -1,0 +1,327 @@
+/**
+ * The size algebra. A size is a number or a `Dim`: a polynomial with integer coefficients over
+ * symbols, floor divisions, minima and maxima, kept in a normal form so that equal polynomials have
+ * equal keys. Loop indices use the same algebra, which is how views cancel into plain addresses.
+ */
+import { ShapeError } from "./errors.js";
+
+/** An unknown integer. Two symbols with the same `id` are the same number. */
+export interface SizeSymbol {
+  readonly id: number | string;
+  readonly name: string;
+  readonly min: number;
+  readonly max: number;
+}
+
+type Operator = "floorDiv" | "min" | "max";
+
+export type Atom = { readonly key: string; readonly min: number; readonly max: number } & (
+  | { readonly kind: "symbol"; readonly symbol: SizeSymbol }
+  | { readonly kind: Operator; readonly left: Size; readonly right: Size }
+);
+
+export interface Term {
+  readonly coefficient: number;
+  /** Sorted by key. Empty in the constant term. */
+  readonly factors: readonly Atom[];
+}
+
+export type Size = number | Dim;
+export type Shape = readonly Size[];
+
+/** A size that is not known until the graph runs. `min` and `max` bound it. */
+export class Dim {
+  readonly min: number = 0;
+  readonly max: number = 0;
+  /** @internal */
+  readonly key: string;
+
+  /** @internal */
+  constructor(readonly terms: readonly Term[]) {
+    for (const { coefficient, factors } of terms) {
+      const [low, high] = factors.reduce(multiplyBounds, [coefficient, coefficient]);
+      this.min += low;
+      this.max += high;
+    }
+    this.key = terms.map((term) => `${term.coefficient}${monomialKey(term.factors)}`).join("+");
+    Object.freeze(this);
+  }
+
+  toString(): string {
+    return formatSize(this);
+  }
+
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === "string") return this.toString();
+    throw new ShapeError(
+      `The size ${this} is symbolic, so it is not a JS number. Pass it on as a size, ` +
+        "use x.dim(axis) for a lazy value, or x.eval().shape for the number.",
+    );
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return this.toString();
+  }
+}
+
+type Bounds = [number, number];
+
+function multiplyBounds([low, high]: Bounds, { min, max }: Atom): Bounds {
+  // `|| 0` turns 0 * Infinity into 0.
+  const corners = [low * min || 0, low * max || 0, high * min || 0, high * max || 0];
+  return [Math.min(...corners), Math.max(...corners)];
+}
+
+const monomialKey = (factors: readonly Atom[]): string =>
+  factors.reduce((key, atom) => `${key}*${atom.key}`, "");
+
+const byKey = (a: { key: string }, b: { key: string }): number =>
+  a.key < b.key ? -1 : Number(a.key > b.key);
+
+export const lowerBound = (size: Size): number => (typeof size === "number" ? size : size.min);
+export const upperBound = (size: Size): number => (typeof size === "number" ? size : size.max);
+export const sizeKey = (size: Size): string => (typeof size === "number" ? `${size}` : size.key);
+
+export function termsOf(size: Size): readonly Term[] {
+  if (typeof size !== "number") return size.terms;
+  return size === 0 ? [] : [{ coefficient: size, factors: [] }];
+}
+
+/** The normal form of a sum of terms: like terms merged, in key order, the constant last. */
+export function fromTerms(terms: readonly Term[]): Size {
+  const merged = new Map<string, Term & { key: string }>();
+  for (const { coefficient, factors } of terms) {
+    const key = monomialKey(factors) || "~";
+    const total = coefficient + (merged.get(key)?.coefficient ?? 0);
+    if (total === 0) merged.delete(key);
+    else merged.set(key, { key, coefficient: total, factors });
+  }
+  const sorted = [...merged.values()].sort(byKey);
+  if (sorted.length === 0) return 0;
+  return sorted[0].factors.length === 0 ? sorted[0].coefficient : new Dim(sorted);
+}
+
+const fromAtom = (atom: Atom): Dim => new Dim([{ coefficient: 1, factors: [atom] }]);
+
+export const fromSymbol = (symbol: SizeSymbol): Dim =>
+  fromAtom({ kind: "symbol", symbol, key: `$${symbol.id}`, min: symbol.min, max: symbol.max });
+
+function fromOperator(kind: Operator, left: Size, right: Size, min: number, max: number): Size {
+  if (min === max) return min + 0;
+  return fromAtom({
+    kind,
+    left,
+    right,
+    min,
+    max,
+    key: `${kind}(${sizeKey(left)},${sizeKey(right)})`,
+  });
+}
+
+export function addSizes(a: Size, b: Size): Size {
+  if (typeof a === "number" && typeof b === "number") return a + b;
+  if (a === 0 || b === 0) return a === 0 ? b : a;
+  return fromTerms([...termsOf(a), ...termsOf(b)]);
+}
+
+export const subtractSizes = (a: Size, b: Size): Size => addSizes(a, multiplySizes(b, -1));
+
+export function multiplySizes(a: Size, b: Size): Size {
+  if (typeof a === "number" && typeof b === "number") return a * b + 0;
+  if (a === 1 || b === 1) return a === 1 ? b : a;
+  return fromTerms(
+    termsOf(a).flatMap((x) =>
+      termsOf(b).map((y) => ({
+        coefficient: x.coefficient * y.coefficient,
+        factors: [...x.factors, ...y.factors].sort(byKey),
+      })),
+    ),
+  );
+}
+
+/** The number of elements in a shape. */
+export const productOf = (shape: Shape): Size => shape.reduce<Size>(multiplySizes, 1);
+
+/** Floor division by a size that is not negative. Division by zero gives zero. */
+export function floorDivSizes(a: Size, b: Size): Size {
+  if (a === 0 || b === 0) return 0;
+  if (b === 1) return a;
+  if (typeof a === "number" && typeof b === "number") return Math.floor(a / b);
+  if (lowerBound(b) > 0) {
+    const { quotient, remainder } = splitMultiples(a, b);
+    if (quotient !== 0) return addSizes(quotient, floorDivSizes(remainder, b));
+  }
+  const divisors = [Math.max(lowerBound(b), 1), Math.min(Math.max(upperBound(b), 1), 2 ** 53)];
+  const corners = divisors.flatMap((d) => [lowerBound(a) / d, upperBound(a) / d].map(Math.floor));
+  if (lowerBound(b) <= 0) corners.push(0);
+  return fromOperator("floorDiv", a, b, Math.min(...corners), Math.max(...corners));
+}
+
+/** Writes `a` as `quotient * b + remainder`, moving the terms that are multiples of `b`. */
+export function splitMultiples(a: Size, b: Size): { quotient: Size; remainder: Size } {
+  if (sameSize(a, b)) return { quotient: 1, remainder: 0 };
+  const [divisor, ...others] = termsOf(b);
+  if (!divisor || others.length > 0) return { quotient: 0, remainder: a };
+  const multiples: Term[] = [];
+  const rest: Term[] = [];
+  for (const term of termsOf(a)) {
+    const quotient = divideTerm(term, divisor);
+    if (quotient) multiples.push(quotient);
+    else rest.push(term);
+  }
+  return { quotient: fromTerms(multiples), remainder: fromTerms(rest) };
+}
+
+function divideTerm(term: Term, divisor: Term): Term | undefined {
+  if (term.coefficient % divisor.coefficient !== 0) return undefined;
+  const factors = [...term.factors];
+  for (const { key } of divisor.factors) {
+    const at = factors.findIndex((atom) => atom.key === key);
+    if (at < 0) return undefined;
+    factors.splice(at, 1);
+  }
+  return { coefficient: term.coefficient / divisor.coefficient, factors };
+}
+
+export function minSize(a: Size, b: Size): Size {
+  if (provablyAtMost(a, b)) return a;
+  return provablyAtMost(b, a) ? b : extremum("min", a, b);
+}
+
+export function maxSize(a: Size, b: Size): Size {
+  if (provablyAtMost(a, b)) return b;
+  return provablyAtMost(b, a) ? a : extremum("max", a, b);
+}
+
+function extremum(kind: "min" | "max", a: Size, b: Size): Size {
+  const [left, right] = sizeKey(a) < sizeKey(b) ? [a, b] : [b, a];
+  const pick = Math[kind];
+  const min = pick(lowerBound(a), lowerBound(b));
+  return fromOperator(kind, left, right, min, pick(upperBound(a), upperBound(b)));
+}
+
+export const sameSize = (a: Size, b: Size): boolean =>
+  a === b || (typeof a !== "number" && typeof b !== "number" && a.key === b.key);
+
+export const sameShape = (a: Shape, b: Shape): boolean =>
+  a === b || (a.length === b.length && a.every((size, axis) => sameSize(size, b[axis])));
+
+export const isStatic = (shape: Shape): shape is readonly number[] =>
+  shape.every((size) => typeof size === "number");
+
+/** True only if `a <= b` for every value of the symbols. False means "not known". */
+export function provablyAtMost(a: Size, b: Size): boolean {
+  if (upperBound(a) <= lowerBound(b)) return true;
+  if (typeof a === "number" && typeof b === "number") return false;
+  return provablyNonNegative(subtractSizes(b, a), 3);
+}
+
+function provablyNonNegative(size: Size, depth: number): boolean {
+  if (lowerBound(size) >= 0) return true;
+  if (depth === 0) return false;
+  // `+max(l, r)` and `-min(l, r)` are at least what either operand gives in their place.
+  return termsOf(size).some((term, at, terms) => {
+    const [atom, ...others] = term.factors;
+    const wanted = term.coefficient > 0 ? "max" : "min";
+    if (atom?.kind !== wanted || others.length > 0) return false;
+    const rest = fromTerms(terms.toSpliced(at, 1));
+    return [atom.left, atom.right].some((operand) =>
+      provablyNonNegative(addSizes(rest, multiplySizes(operand, term.coefficient)), depth - 1),
+    );
+  });
+}
+
+/** How to compute with sizes in another domain: numbers, text, kernel values or sizes again. */
+export interface SizeFold<T> extends Record<Operator | "add" | "multiply", (a: T, b: T) => T> {
+  constant(value: number): T;
+  symbol(symbol: SizeSymbol): T;
+}
+
+export function foldSize<T>(size: Size, fold: SizeFold<T>): T {
+  if (typeof size === "number") return fold.constant(size);
+  const terms = size.terms.map(({ coefficient, factors }) => {
+    const values = factors.map((atom) =>
+      atom.kind === "symbol"
+        ? fold.symbol(atom.symbol)
+        : fold[atom.kind](foldSize(atom.left, fold), foldSize(atom.right, fold)),
+    );
+    if (coefficient !== 1 || values.length === 0) values.unshift(fold.constant(coefficient));
+    return values.reduce((a, b) => fold.multiply(a, b));
+  });
+  return terms.reduce((a, b) => fold.add(a, b));
+}
+
+/** Replaces each symbol by a size, and normalises. */
+export function substituteSize(size: Size, replace: (symbol: SizeSymbol) => Size): Size {
+  if (typeof size === "number") return size;
+  return foldSize<Size>(size, {
+    constant: (value) => value,
+    symbol: replace,
+    add: addSizes,
+    multiply: multiplySizes,
+    floorDiv: floorDivSizes,
+    min: minSize,
+    max: maxSize,
+  });
+}
+
+export function evaluateSize(size: Size, valueFor: (symbol: SizeSymbol) => number): number {
+  if (typeof size === "number") return size;
+  let total = 0;
+  for (const { coefficient, factors } of size.terms) {
+    let product = coefficient;
+    for (const atom of factors) product *= evaluateAtom(atom, valueFor);
+    total += product;
+  }
+  return total;
+}
+
+function evaluateAtom(atom: Atom, valueFor: (symbol: SizeSymbol) => number): number {
+  if (atom.kind === "symbol") return valueFor(atom.symbol);
+  const left = evaluateSize(atom.left, valueFor);
+  const right = evaluateSize(atom.right, valueFor);
+  if (atom.kind !== "floorDiv") return Math[atom.kind](left, right);
+  return right === 0 ? 0 : Math.floor(left / right);
+}
+
+/** The distinct symbols that some sizes mention. */
+export function symbolsIn(sizes: Shape): SizeSymbol[] {
+  const found = new Map<SizeSymbol["id"], SizeSymbol>();
+  const visit = (size: Size): void => {
+    if (typeof size === "number") return;
+    for (const { factors } of size.terms) {
+      for (const atom of factors) {
+        if (atom.kind === "symbol") found.set(atom.symbol.id, atom.symbol);
+        else [atom.left, atom.right].forEach(visit);
+      }
+    }
+  };
+  sizes.forEach(visit);
+  return [...found.values()];
+}
+
+/** The symbol that a size is, if it is one symbol and nothing more. */
+export function asSymbol(size: Size): SizeSymbol | undefined {
+  if (typeof size === "number" || size.terms.length > 1) return undefined;
+  const [{ coefficient, factors }] = size.terms;
+  const [atom] = factors;
+  return coefficient === 1 && factors.length === 1 && atom.kind === "symbol"
+    ? atom.symbol
+    : undefined;
+}
+
+export function formatSize(size: Size, nameOf = (symbol: SizeSymbol) => symbol.name): string {
+  const group = (text: string): string => (/^\w+$/.test(text) ? text : `(${text})`);
+  return foldSize<string>(size, {
+    constant: String,
+    symbol: nameOf,
+    add: (a, b) => (b.startsWith("-") ? `${a} - ${b.slice(1)}` : `${a} + ${b}`),
+    multiply: (a, b) => (a === "-1" ? `-${b}` : `${a}*${b}`),
+    floorDiv: (a, b) => `(${group(a)} // ${group(b)})`,
+    min: (a, b) => `min(${a}, ${b})`,
+    max: (a, b) => `max(${a}, ${b})`,
+  });
+}
+
+export const formatShape = (shape: Shape, nameOf?: (symbol: SizeSymbol) => string): string =>
+  `[${shape.map((size) => formatSize(size, nameOf)).join(", ")}]`;

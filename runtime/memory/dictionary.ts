@@ -1,0 +1,59 @@
+/**
+ * Strings reach kernels as int32 codes into a sorted dictionary, so that codes compare as the
+ * strings do. No op makes a new string, so one merged dictionary serves a whole run.
+ */
+import { compareScalars } from "../../ir/scalar-semantics.js";
+
+/** Distinct strings in code point order. The first is always "", so that code 0 is the pad. */
+export type Words = readonly string[];
+
+export const NO_WORDS: Words = [""];
+
+function sortWords(words: string[]): Words {
+  // The built-in order is by UTF-16 unit, which differs only where there are surrogates.
+  const hasSurrogates = words.some((word) => /[\ud800-\udfff]/.test(word));
+  return words.sort(hasSurrogates ? compareScalars : undefined);
+}
+
+export function encodeWords(strings: readonly string[]): { codes: Int32Array; words: Words } {
+  const seen = new Map<string, number>([["", 0]]);
+  const codes = new Int32Array(strings.length);
+  for (let at = 0; at < strings.length; at++) {
+    const code = seen.get(strings[at]);
+    codes[at] = code ?? seen.size;
+    if (code === undefined) seen.set(strings[at], seen.size);
+  }
+  const words = sortWords([...seen.keys()]);
+  const ranks = new Int32Array(words.length);
+  for (const [rank, word] of words.entries()) ranks[seen.get(word) ?? 0] = rank;
+  return { codes: codes.map((code) => ranks[code]), words };
+}
+
+/** A dictionary that holds all the others. It is one of them where that is enough. */
+export function mergeWords(dictionaries: readonly Words[]): Words {
+  const largest = dictionaries.reduce((a, b) => (b.length > a.length ? b : a), NO_WORDS);
+  const missing = new Set<string>();
+  for (const words of new Set(dictionaries)) {
+    if (words === largest) continue;
+    for (const word of words) if (largest[positionOf(largest, word)] !== word) missing.add(word);
+  }
+  return missing.size === 0 ? largest : sortWords([...largest, ...missing]);
+}
+
+/** The codes in `to` of the strings that `codes` name in `from`. */
+export function recode(codes: Int32Array, from: Words, to: Words): Int32Array {
+  const table = Int32Array.from(from, (word) => positionOf(to, word));
+  const recoded = new Int32Array(codes.length);
+  for (let at = 0; at < codes.length; at++) recoded[at] = table[codes[at]];
+  return recoded;
+}
+
+function positionOf(words: Words, word: string): number {
+  let [low, high] = [0, words.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (compareScalars(words[middle], word) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

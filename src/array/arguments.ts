@@ -1,0 +1,127 @@
+/** Checks of the arguments that are not arrays: options, axes, sizes and dtypes. */
+import { MAX_SIZE } from "../../ir/build.js";
+import { DTYPES, type DType, isDType } from "../../ir/dtype.js";
+import { DTypeError, MemoryError, ShapeError, ValueError } from "../../ir/errors.js";
+import { Dim, type Shape, type Size } from "../../ir/size.js";
+
+/** A short description of a bad argument, for an error message. */
+export function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, 60));
+  if (typeof value === "bigint") return `${value}n`;
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null || value instanceof Dim) return String(value);
+  if (Array.isArray(value)) {
+    const isShort = value.length <= 8 && !value.some(Array.isArray);
+    return isShort ? `[${value.map(describe).join(", ")}]` : `a list of ${value.length}`;
+  }
+  return isPlainObject(value) ? "an object" : `an instance of ${value.constructor?.name}`;
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Returns the options, or `{}`, after checking that they hold only the known keys. */
+export function checkOptions<T extends object>(
+  call: string,
+  options: T | undefined,
+  known: readonly (keyof NoInfer<T> & string)[],
+): Partial<T> {
+  if (options === undefined) return {};
+  if (!isPlainObject(options)) {
+    const example = known.length > 0 ? `, such as { ${known[0]}: … }` : "";
+    throw new ValueError(
+      `${call}: options go in an object${example}, but got ${describe(options)}`,
+    );
+  }
+  for (const key of Object.keys(options)) {
+    if (known.some((name) => name === key)) continue;
+    const hint =
+      known.length > 0
+        ? `Did you mean "${nearest(key, known)}"? The options are ${known.join(", ")}.`
+        : "It takes none.";
+    throw new ValueError(`${call}: unknown option ${describe(key)}. ${hint}`);
+  }
+  return options;
+}
+
+/** The candidate with the least edit distance, case and underscores aside. */
+export function nearest(word: string, candidates: readonly string[]): string {
+  const plain = (text: string): string => text.slice(0, 40).toLowerCase().replaceAll("_", "");
+  const distances = candidates.map((candidate) => editDistance(plain(word), plain(candidate)));
+  return candidates[distances.indexOf(Math.min(...distances))];
+}
+
+function editDistance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, at) => at);
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      next.push(Math.min(row[j + 1] + 1, next[j] + 1, row[j] + Number(a[i] !== b[j])));
+    }
+    row = next;
+  }
+  return row[b.length];
+}
+
+export function checkChoice<const T extends string>(
+  call: string,
+  name: string,
+  value: unknown,
+  choices: readonly T[],
+): T {
+  const choice = choices.find((candidate) => candidate === value);
+  if (choice !== undefined) return choice;
+  const listed = choices.map(describe).join(", ");
+  throw new ValueError(`${call}: ${name} must be one of ${listed}, but got ${describe(value)}`);
+}
+
+export function checkFlag(call: string, name: string, value: unknown, fallback = false): boolean {
+  if (value === undefined || typeof value === "boolean") return value ?? fallback;
+  throw new ValueError(`${call}: ${name} must be true or false, but got ${describe(value)}`);
+}
+
+export function checkInteger(call: string, name: string, value: unknown): number {
+  if (typeof value === "number" && Number.isInteger(value)) return value + 0;
+  throw new ValueError(`${call}: ${name} must be a whole number, but got ${describe(value)}`);
+}
+
+export function checkDType(call: string, dtype: unknown): DType {
+  if (isDType(dtype)) return dtype;
+  const hint = typeof dtype === "string" ? ` Did you mean "${nearest(dtype, DTYPES)}"?` : "";
+  throw new DTypeError(`${call}: ${describe(dtype)} is not a dtype.${hint}`);
+}
+
+/** An axis from `-rank` to `rank - 1`, made non-negative. */
+export function checkAxis(call: string, axis: unknown, rank: number): number {
+  const given = checkInteger(call, "axis", axis);
+  if (given >= -rank && given < rank) return given < 0 ? given + rank : given;
+  throw new ValueError(`${call}: axis ${given} is out of range for an array with ${rank} axes`);
+}
+
+/** One axis or several distinct ones, in the order given. `undefined` and `null` mean all. */
+export function checkAxes(call: string, axes: unknown, rank: number): number[] {
+  if (axes === undefined || axes === null) return Array.from({ length: rank }, (_, axis) => axis);
+  const checked = (Array.isArray(axes) ? axes : [axes]).map((axis) => checkAxis(call, axis, rank));
+  if (new Set(checked).size === checked.length) return checked;
+  throw new ValueError(`${call}: an axis is repeated in ${describe(axes)}`);
+}
+
+export function checkSize(call: string, name: string, size: unknown): Size {
+  if (size instanceof Dim) return size;
+  const given = checkInteger(call, name, size);
+  if (given < 0) throw new ValueError(`${call}: ${name} must not be negative, but got ${given}`);
+  if (given <= MAX_SIZE) return given;
+  throw new MemoryError(`${call}: ${name} is ${given}, but an axis holds at most ${MAX_SIZE}`);
+}
+
+export const MAX_RANK = 64;
+
+/** A list of sizes, or one size for a vector. */
+export function checkShape(call: string, shape: unknown): Shape {
+  const sizes = Array.isArray(shape) ? shape : [shape];
+  if (sizes.length <= MAX_RANK) return Array.from(sizes, (size) => checkSize(call, "a size", size));
+  throw new ShapeError(`${call}: an array has at most ${MAX_RANK} axes, but got ${sizes.length}`);
+}

@@ -1,0 +1,115 @@
+/** NumPy 2's promotion of several operands, in which JS scalars are weak. */
+import { cast } from "../../ir/build.js";
+import {
+  type DType,
+  isComplex,
+  isFloat,
+  isInteger,
+  isSigned,
+  promoteTypes,
+} from "../../ir/dtype.js";
+import { DTypeError } from "../../ir/errors.js";
+import type { Node } from "../../ir/node.js";
+import { fitsDType, isComplexScalar } from "./from-js.js";
+import { NDArray, type Weak } from "./ndarray.js";
+import { convert, toNode, toNodeOf } from "./operands.js";
+
+const weakOf = (x: unknown): Weak | undefined =>
+  x instanceof NDArray ? NDArray.weakOf(x) : undefined;
+
+const isNumber = (x: unknown): boolean => typeof x === "number" || weakOf(x) !== undefined;
+
+export const isWeak = (x: unknown): boolean =>
+  isNumber(x) || typeof x === "bigint" || isComplexScalar(x);
+
+const isWhole = (x: unknown): boolean =>
+  typeof x === "bigint" || Number.isInteger(x) || (weakOf(x)?.isWhole() ?? false);
+
+export function commonDType(call: string, a: DType, b: DType): DType {
+  const dtype = promoteTypes(a, b);
+  if (dtype) return dtype;
+  throw new DTypeError(`${call}: cannot mix ${a} and ${b}. Strings go only with strings.`);
+}
+
+/** The dtype that an array of `dtype` and a weak scalar give. */
+function withWeak(call: string, dtype: DType, scalar: unknown): DType {
+  if (dtype === "string") return commonDType(call, dtype, "float64");
+  if (isComplex(dtype)) return dtype;
+  if (isComplexScalar(scalar)) return dtype === "float32" ? "complex64" : "complex128";
+  if (isFloat(dtype)) return dtype;
+  if (!isWhole(scalar)) return "float64";
+  return dtype === "bool" ? "int64" : dtype;
+}
+
+/** The common dtype of the dtypes of some arrays and of some weak scalars. */
+export function resultDType(
+  call: string,
+  dtypes: readonly DType[],
+  weak: readonly unknown[],
+): DType {
+  const strong =
+    dtypes.length > 0 ? dtypes : ([weak.some(isNumber) ? "float64" : "int64"] as const);
+  // Floats first: int8 and uint16 promote to int32, yet float32 holds them both.
+  const ordered = strong.toSorted((a, b) => Number(isInteger(a)) - Number(isInteger(b)));
+  const dtype = ordered.reduce((a, b) => commonDType(call, a, b));
+  return weak.reduce<DType>((current, scalar) => withWeak(call, current, scalar), dtype);
+}
+
+/**
+ * The operands' nodes in their common dtype, not broadcast. `adjust` may choose another, as
+ * division does for integers. An integer scalar that does not fit the dtype throws.
+ */
+export function promote(
+  call: string,
+  operands: readonly unknown[],
+  adjust: (dtype: DType) => DType = (dtype) => dtype,
+): Node[] {
+  const nodes = operands.map((x) => (isWeak(x) ? undefined : toNode(call, x)));
+  const dtypes = nodes.flatMap((node) => node?.dtype ?? []);
+  const dtype = adjust(resultDType(call, dtypes, operands.filter(isWeak)));
+  return nodes.map((node, at) =>
+    node ? convert(call, node, dtype) : toNodeOf(call, operands[at], dtype),
+  );
+}
+
+/**
+ * Two operands in a form that compares exactly: both in one dtype, or else one int64 and one
+ * uint64, which no dtype holds together. A scalar outside the array's range does not throw.
+ */
+export function promoteToCompare(call: string, a: unknown, b: unknown): [Node, Node] {
+  const [first, second] = [a, b].map((x) => (isWeak(x) ? x : NDArray.wrap(toNode(call, x))));
+  const operands = [widened(call, first, second), widened(call, second, first)];
+  const dtypes = operands.flatMap((x) => (x instanceof NDArray && !isWeak(x) ? x.dtype : []));
+  if (dtypes.includes("uint64") && dtypes.some(isSigned)) {
+    const [x, y] = operands.map((operand) => toNode(call, operand));
+    const wide = (node: Node): Node => (isSigned(node.dtype) ? cast(node, "int64") : node);
+    return [wide(x), wide(y)];
+  }
+  const [x, y] = promote(call, operands);
+  return [x, y];
+}
+
+/** A whole scalar that may not fit the integers it is compared with, in a dtype that holds it. */
+function widened(call: string, x: unknown, other: unknown): unknown {
+  const given = other instanceof NDArray && !isWeak(other) ? other.dtype : undefined;
+  const dtype = given === "bool" || typeof other === "bigint" ? "int64" : given;
+  if (!dtype || !isInteger(dtype) || !isWeak(x) || !isWhole(x)) return x;
+  if (typeof x !== "number" && typeof x !== "bigint") {
+    // float64 holds a traced number and every integer of up to 32 bits.
+    const node = toNode(call, x);
+    return NDArray.wrap(dtype.endsWith("64") ? cast(node, "int64") : node);
+  }
+  if (fitsDType(x, dtype)) return x;
+  const holder = (["int64", "uint64"] as const).find((candidate) => fitsDType(x, candidate));
+  if (holder) return NDArray.wrap(toNodeOf(call, x, holder));
+  return x > 0 ? Infinity : -Infinity;
+}
+
+/**
+ * The weakness of a result computed from these operands: arithmetic on traced numbers alone is as
+ * weak as JS arithmetic would be. `keepsWhole` says whether whole operands give a whole result.
+ */
+export function weakResult(operands: readonly unknown[], keepsWhole: boolean): Weak | undefined {
+  if (!operands.every(isNumber) || !operands.some(weakOf)) return undefined;
+  return { isWhole: () => keepsWhole && operands.every(isWhole) };
+}

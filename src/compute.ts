@@ -1,0 +1,41 @@
+/** The whole trip: call -> node -> (a read) -> graph -> cache -> passes -> plan -> kernels -> value. */
+import { settle } from "../ir/build.js";
+import { BoundedCache } from "../ir/cache.js";
+import { MemoryError } from "../ir/errors.js";
+import { close } from "../ir/graph.js";
+import type { Graph, Node } from "../ir/node.js";
+import type { Tensor } from "../runtime/memory/tensor.js";
+import { interpret } from "../runtime/reference/interpreter.js";
+import { isLeaf, knownValue, type Survey, survey, valueOfLeaf } from "./engine/survey.js";
+
+/** A graph, ready to run on values. It is planned the first time that it does. */
+export type Program = (inputs: readonly Tensor[]) => Tensor[];
+
+export function compile(graph: Graph): Program {
+  return (inputs) => interpret(graph, inputs);
+}
+
+const programs = new BoundedCache<Program>(512);
+
+/** Computes nodes as one graph, keeps the values in their cells, and returns them. */
+export function read(call: string, nodes: readonly Node[]): Tensor[] {
+  const pending = nodes.filter((node) => !knownValue(node));
+  if (pending.length > 0) {
+    const work = survey(call, pending, true);
+    try {
+      run(work);
+    } catch (error) {
+      // Keeping intermediate values only saves time, so it must not be what exhausts memory.
+      if (!(error instanceof MemoryError && work.keepsIntermediates)) throw error;
+      run(survey(call, pending, false));
+    }
+  }
+  return nodes.map(valueOfLeaf);
+}
+
+function run({ key, order, outputs }: Survey): void {
+  const program = programs.get(key, () => compile(close([], outputs, isLeaf).graph));
+  const values = program(order.filter(isLeaf).map(valueOfLeaf));
+  for (const node of order) node.cell.passed = true;
+  for (const [at, node] of outputs.entries()) settle(node, values[at].retain());
+}

@@ -1,0 +1,93 @@
+/** The first half of a read: what to compute, what to keep, and the key to look its plan up by. */
+import { sourcesOf } from "../../ir/build.js";
+import { isComplex } from "../../ir/dtype.js";
+import { TraceError } from "../../ir/errors.js";
+import { structureKey } from "../../ir/fingerprint.js";
+import { leafOrder } from "../../ir/graph.js";
+import type { Node } from "../../ir/node.js";
+import { hasResults, OPS } from "../../ir/ops.js";
+import { lowerBound, productOf } from "../../ir/size.js";
+import { Tensor } from "../../runtime/memory/tensor.js";
+
+export interface Survey {
+  /** Equal for reads that differ only in the values of their leaves. */
+  readonly key: string;
+  /** Every node involved, in topological order. */
+  readonly order: readonly Node[];
+  /** The nodes that were asked for, and the others whose cells this read fills. */
+  readonly outputs: readonly Node[];
+  readonly keepsIntermediates: boolean;
+}
+
+export function knownValue({ op }: Node): Tensor | undefined {
+  return op.kind === "data" && op.value instanceof Tensor ? op.value : undefined;
+}
+
+/**
+ * Whether a node enters the graph as a parameter. Most literals do, so that a new threshold or
+ * learning rate reuses the plan. Small whole numbers stay, for the rewrites that look for them.
+ */
+export function isLeaf({ op, dtype }: Node): boolean {
+  if (op.kind !== "literal") return op.kind === "data";
+  if (dtype === "string" || isComplex(dtype)) return false;
+  return ![-1, 0, 1, 2].includes(Number(op.value));
+}
+
+export function valueOfLeaf(node: Node): Tensor {
+  const { op } = node;
+  const value = op.kind === "literal" ? Tensor.of(op.dtype, [], [op.value]) : knownValue(node);
+  if (!value) throw new TypeError(`A ${op.kind} node has no value`);
+  return value;
+}
+
+export function survey(call: string, wanted: readonly Node[], keepIntermediates: boolean): Survey {
+  if (wanted.some((node) => node.traced)) throw tracedRead(call);
+  const needed = leafOrder(wanted, isLeaf);
+  const intermediates = keepIntermediates ? resumePoints(needed) : [];
+  const siblings = needed.flatMap((node) => node.cell.results ?? []);
+  const arrays = [...wanted, ...intermediates, ...siblings];
+  // A value with a symbolic shape is of use later only if its sizes are known too.
+  const outputs = [
+    ...new Set([...arrays, ...arrays.flatMap((node) => sourcesOf(node.shape))]),
+  ].filter((node) => !knownValue(node));
+  const order = siblings.length > 0 ? leafOrder(outputs, isLeaf) : needed;
+  const key = structureKey(order, outputs, isLeaf);
+  return { key, order, outputs, keepsIntermediates: intermediates.length > 0 };
+}
+
+/**
+ * An intermediate with more elements than this, and than every input of the read, is not kept: it
+ * is something like a table of pairwise distances, which fusion never stores.
+ */
+const MAX_KEPT = 2 ** 25;
+
+/**
+ * The pending nodes that an earlier read passed through and that new work builds on. Keeping their
+ * values makes a loop that extends a value, and reads something derived from it, linear.
+ */
+function resumePoints(order: readonly Node[]): Node[] {
+  let limit = MAX_KEPT;
+  const points = new Set<Node>();
+  for (const node of order) {
+    limit = Math.max(limit, knownValue(node)?.size ?? 0);
+    if (node.cell.passed) continue;
+    for (let input of node.inputs) {
+      while (input.op.kind === "broadcast") input = input.inputs[0];
+      if (input.cell.passed && isWorthKeeping(input)) points.add(input);
+    }
+  }
+  return [...points].filter((node) => lowerBound(productOf(node.shape)) <= limit);
+}
+
+function isWorthKeeping({ op }: Node): boolean {
+  if (op.kind === "data" || op.kind === "count" || hasResults(op)) return false;
+  return OPS[op.kind].fusion !== "generated";
+}
+
+const tracedRead = (call: string): TraceError =>
+  new TraceError(
+    `${call}: this array is traced, so it has no value. Inside jit, grad, vmap or a loop body, ` +
+      "return it and read it outside, branch with lz.where or lz.cond, or list the argument in " +
+      "jit's { static }. If the traced function has already returned, the array escaped from it: " +
+      "return it instead of storing it in an outer variable.",
+  );

@@ -1,0 +1,1 @@
+export { asarray } from "./asarray.js";

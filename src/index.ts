@@ -1,0 +1,19 @@
+export type { Complex, DType } from "../ir/dtype.js";
+export {
+  DTypeError,
+  FormatError,
+  IndexError,
+  LazuliError,
+  MemoryError,
+  ShapeError,
+  TraceError,
+  ValueError,
+} from "../ir/errors.js";
+export { Dim, type Shape, type Size } from "../ir/size.js";
+export { type Computed, NDArray } from "./array/ndarray.js";
+export type { ArrayLike } from "./array/operands.js";
+export { configure, stats } from "./configure.js";
+export * from "./data-dependent/index.js";
+export * from "./functions/index.js";
+export * from "./indexing/index.js";
+export * from "./transforms/index.js";
