@@ -1,0 +1,105 @@
+/** Typed access to the shared memory. Nothing here checks an index: the kernel must. */
+import { bytesOf, type RealDType } from "../../ir/dtype.js";
+import { emit } from "./scope.js";
+import { type Place, type Table, typeFor } from "./syntax.js";
+import { coerce, lanesOf, type Operand, Value } from "./value.js";
+
+type Index = Value | number;
+
+/** A read-only array. Narrow integers widen as they load. */
+export class Source {
+  constructor(
+    readonly dtype: RealDType,
+    readonly base: Value | Table,
+    protected readonly offset: number = 0,
+  ) {}
+
+  /** `lanes` consecutive elements from a scalar index, or one element per lane of a vector index. */
+  load(index: Index, lanes = lanesOf([index])): Value {
+    const result = new Value(typeFor(this.dtype), lanes);
+    emit({ kind: "load", result, place: this.place(index), repeat: false });
+    return result;
+  }
+
+  /** One element in every lane. */
+  repeat(index: Index, lanes: number): Value {
+    const result = new Value(typeFor(this.dtype), lanes);
+    emit({ kind: "load", result, place: this.place(index), repeat: lanes > 1 });
+    return result;
+  }
+
+  protected place(index: Index): Place {
+    const { dtype, base, offset } = this;
+    if (typeof index === "number") {
+      return { dtype, base, index: coerce(0, "int32"), offset: offset + index };
+    }
+    return { dtype, base, index: coerce(index, "int32", index.lanes), offset };
+  }
+}
+
+/** An array in the shared memory. Narrow integers wrap as they are stored. */
+export class Pointer extends Source {
+  constructor(
+    dtype: RealDType,
+    override readonly base: Value,
+    offset = 0,
+  ) {
+    super(dtype, base, offset);
+  }
+
+  /** The byte address of element 0, as a uint32. */
+  get address(): Value {
+    return this.base.add(this.offset * bytesOf(this.dtype));
+  }
+
+  /** The array that starts `count` elements further on. A constant count costs nothing. */
+  plus(count: Index): Pointer {
+    const { dtype, base, offset } = this;
+    if (typeof count === "number" && count >= 0) return new Pointer(dtype, base, offset + count);
+    return new Pointer(dtype, base.add(this.#bytes(count)), offset);
+  }
+
+  /** The same memory as an array of another dtype. */
+  as(dtype: RealDType): Pointer {
+    return new Pointer(dtype, this.address);
+  }
+
+  /** Stores all the lanes of `value` consecutively. */
+  store(index: Index, value: Operand): void {
+    const stored = coerce(value, typeFor(this.dtype), lanesOf([value]));
+    emit({ kind: "store", place: this.place(index), value: stored });
+  }
+
+  /** Replaces an element by a function of it. */
+  update(index: Index, change: (old: Value) => Value): void {
+    this.store(index, change(this.load(index)));
+  }
+
+  /** Stores the lanes that `mask` selects. There must be room for all lanes, as any may be written. */
+  compress(index: Index, value: Value, mask: Value): void {
+    const stored = coerce(value, typeFor(this.dtype), mask.lanes);
+    emit({ kind: "compress", place: this.place(index), value: stored, mask });
+  }
+
+  copyFrom(source: Pointer, count: Index): void {
+    emit({ kind: "copyBytes", to: this.address, from: source.address, count: this.#bytes(count) });
+  }
+
+  /** Sets every byte of the first `count` elements. */
+  fillBytes(byte: number, count: Index): void {
+    const value = coerce(byte, "int32");
+    emit({ kind: "fillBytes", to: this.address, byte: value, count: this.#bytes(count) });
+  }
+
+  #bytes(count: Index): Value {
+    return coerce(count, "int32")
+      .bits("uint32")
+      .shl(Math.log2(bytesOf(this.dtype)));
+  }
+}
+
+/** A table of constants. Make it once, outside any kernel. */
+export const table = (
+  dtype: RealDType,
+  { buffer, byteOffset, byteLength }: ArrayBufferView,
+): Source => new Source(dtype, { bytes: new Uint8Array(buffer, byteOffset, byteLength) });
