@@ -1,0 +1,64 @@
+/** The two float formats, and the steps that the functions on them share. */
+import type { FloatDType } from "../../ir/dtype.js";
+import { when } from "../language/control.js";
+import type { Type } from "../language/syntax.js";
+import { constant, perLane, select, type Value, variable } from "../language/value.js";
+
+export interface Format {
+  readonly type: FloatDType;
+  /** The integer types of the same width. */
+  readonly signed: Type;
+  readonly unsigned: Type;
+  readonly fractionBits: number;
+  /** The exponent's bias, which is also the greatest exponent. */
+  readonly bias: number;
+}
+
+const FORMATS: Record<FloatDType, Format> = {
+  float32: { type: "float32", signed: "int32", unsigned: "uint32", fractionBits: 23, bias: 127 },
+  float64: { type: "float64", signed: "int64", unsigned: "uint64", fractionBits: 52, bias: 1023 },
+};
+
+export const formatOf = ({ type }: Value): Format =>
+  type === "float32" ? FORMATS.float32 : FORMATS.float64;
+
+/** A constant with the type and lanes of `model`. */
+export const like = (model: Value, value: number): Value =>
+  constant(model.type, value, model.lanes);
+
+export const toBits = (x: Value): Value => x.bits(formatOf(x).signed);
+
+/** An integer with only the sign bit of `x`. */
+export const signOf = (x: Value): Value => toBits(x).and(toBits(like(x, -0)));
+
+/** Negates `x` where `sign`, an integer with no other bit set, has its top bit set. */
+export const flipSign = (x: Value, sign: Value): Value => toBits(x).xor(sign).bits(x.type);
+
+export const copysign = (magnitude: Value, sign: Value): Value =>
+  flipSign(magnitude.abs(), signOf(sign));
+
+/** `x` with only its first `count` significant bits, so that products of such values are exact. */
+export function leadingBits(x: Value, count: number): Value {
+  const dropped = formatOf(x).fractionBits + 1 - count;
+  return toBits(x)
+    .and(-(2 ** dropped))
+    .bits(x.type);
+}
+
+/**
+ * `usual`, but for the lanes where `isRare` holds, which take `exact` of their operands as scalars.
+ * With a routine for `exact`, the rare case adds one branch to a loop and little to its code.
+ */
+export function exceptWhere(
+  isRare: Value,
+  exact: (...scalars: Value[]) => Value,
+  operands: readonly Value[],
+  usual: Value,
+): Value {
+  const result = variable(usual);
+  when(isRare.any(), () => {
+    const redone = perLane(usual.lanes, (lane) => exact(...operands.map((x) => x.lane(lane))));
+    result.set(select(isRare, redone, usual));
+  });
+  return result;
+}
