@@ -1,0 +1,62 @@
+import type { ArrayType } from "../../../ir/node.js";
+import type { NDArray } from "../../array/ndarray.js";
+import { toNode } from "../../array/operands.js";
+import { checkFunction, isTracing } from "../tracing.js";
+import type { Evaluated, GivenArguments, Returned } from "../types.js";
+import { Call, TraceCache } from "./cache.js";
+import { Executable, valuesOf } from "./executable.js";
+import { checkJitOptions, type JitOptions } from "./options.js";
+import { trace } from "./trace.js";
+
+export interface Jitted<A extends readonly unknown[], R> {
+  (...args: GivenArguments<A>): Evaluated<R>;
+  /** How often the function has been traced. */
+  readonly traces: number;
+}
+
+/**
+ * Traces a function once for each signature, and runs its compiled graph at each call. The signature
+ * is the arguments' trees, dtypes and shapes, their strings and booleans, and the static arguments.
+ * A JS number arrives as a 0-d array, so a new value does not retrace. Nor does a new length on an
+ * axis that `shapes` names.
+ *
+ * @example
+ * const meanAbove = lz.jit((x, limit) => x.get(x.gt(limit)).mean(), { shapes: [["n"]] });
+ * meanAbove([1, 5, 7], 2).item(); // 6
+ * meanAbove([1, 5, 7, 9], 6).item(); // 8
+ * meanAbove.traces; // 1
+ */
+export function jit<A extends unknown[] = NDArray[], R extends Returned = NDArray>(
+  fn: (...args: A) => R,
+  options?: JitOptions,
+): Jitted<A, R>;
+export function jit(fn: unknown, options?: JitOptions): unknown {
+  const original = checkFunction("jit", "the first argument", fn);
+  const settings = checkJitOptions(options);
+  const cache = new TraceCache();
+  let traces = 0;
+
+  function executableFor(args: unknown[], call: Call, types: readonly ArrayType[]): Executable {
+    const known = cache.find(call, types);
+    if (known) return known;
+    const { isReusable, ...traced } = trace(original, args, types, settings);
+    traces++;
+    const executable = new Executable("jit", traced);
+    if (isReusable) cache.add(call, executable);
+    return executable;
+  }
+
+  function jitted(...args: unknown[]): unknown {
+    const call = new Call(args, settings.statics);
+    if (isTracing()) {
+      const nodes = call.leaves.map((leaf) => toNode("jit", leaf));
+      return executableFor(args, call, nodes).inline(nodes);
+    }
+    const values = valuesOf("jit", call.leaves);
+    return executableFor(args, call, values).run(values);
+  }
+
+  return Object.defineProperties(jitted, {
+    traces: { get: () => traces, enumerable: true },
+  });
+}

@@ -1,0 +1,53 @@
+/** How the transforms change the types of trees. */
+import type { Complex, DType } from "../../ir/dtype.js";
+import type { Dim } from "../../ir/size.js";
+import type { TypedArray } from "../../runtime/memory/elements.js";
+import type { Computed, NDArray } from "../array/ndarray.js";
+import type { ArrayLike } from "../array/operands.js";
+import type { DTypeOf, Nested } from "../array/types.js";
+
+type AnyFunction = (...args: never[]) => unknown;
+
+/** JS data that is one leaf of a tree. */
+export type DataLeaf =
+  | number
+  | bigint
+  | Complex
+  | TypedArray
+  | readonly Nested<number | bigint | boolean | string | Complex>[];
+
+/** What a caller may pass where a traced function takes `T`: JS data in place of any array. */
+export type Given<T> = T extends NDArray
+  ? ArrayLike
+  : T extends AnyFunction | TypedArray | Dim
+    ? T
+    : T extends object
+      ? { [K in keyof T]: Given<T[K]> }
+      : T;
+
+export type GivenArguments<A extends readonly unknown[]> = { [K in keyof A]: Given<A[K]> };
+
+/** A tree with a lazy array at each leaf. `Extra` is what else counts as a leaf. */
+export type Arrays<T, Extra = never> =
+  T extends NDArray<infer D>
+    ? NDArray<D>
+    : T extends DataLeaf | Dim | Extra
+      ? NDArray<DType>
+      : T extends object
+        ? { -readonly [K in keyof T]: Arrays<T[K], Extra> }
+        : T;
+
+/** A tree with a computed array at each leaf. */
+export type Evaluated<T> =
+  T extends NDArray<infer D>
+    ? Computed<D>
+    : T extends Dim
+      ? Computed<"int32">
+      : T extends DataLeaf
+        ? Computed<DTypeOf<T>>
+        : T extends object
+          ? { -readonly [K in keyof T]: Evaluated<T[K]> }
+          : T;
+
+/** Makes TypeScript infer a tuple, not a list, for a function that returns `[a, b]`. */
+export type Returned = NonNullable<unknown> | null | undefined | readonly [unknown, ...unknown[]];
