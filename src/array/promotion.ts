@@ -22,7 +22,7 @@ const isNumber = (x: unknown): boolean => typeof x === "number" || weakOf(x) !==
 export const isWeak = (x: unknown): boolean =>
   isNumber(x) || typeof x === "bigint" || isComplexScalar(x);
 
-const isWhole = (x: unknown): boolean =>
+export const isWhole = (x: unknown): boolean =>
   typeof x === "bigint" || Number.isInteger(x) || (weakOf(x)?.isWhole() ?? false);
 
 export function commonDType(call: string, a: DType, b: DType): DType {

@@ -1,5 +1,15 @@
 /** The types that describe arguments and results. */
-import type { Complex, ComplexDType, DType, FloatDType, Scalar } from "../../ir/dtype.js";
+import type {
+  Complex,
+  ComplexDType,
+  DType,
+  FloatDType,
+  IntegerDType,
+  Scalar,
+  SignedDType,
+  UnsignedDType,
+} from "../../ir/dtype.js";
+import type { Dim, Shape } from "../../ir/size.js";
 import type { TypedArray } from "../../runtime/memory/elements.js";
 
 export type Nested<T> = T | readonly Nested<T>[];
@@ -65,25 +75,81 @@ export type DTypeOf<T, Depth extends 0[] = []> = T extends { readonly dtype: inf
                   : Depth["length"] extends 6
                     ? DType
                     : DTypeOf<Element, [...Depth, 0]>
-                : DType;
+                : T extends Dim
+                  ? "int32"
+                  : DType;
+
+/** The type of a shape derived from these arguments: plain numbers, unless one may be symbolic. */
+export type ShapeOf<T> = [T extends { readonly shape: infer S } ? S : never] extends [
+  readonly number[],
+]
+  ? readonly number[]
+  : Shape;
 
 type Inexact = FloatDType | ComplexDType;
 
-/** The dtype of an operation on two operands, where their types decide it. */
-export type Promoted<A, B> = [B] extends [number]
-  ? WithNumber<DTypeOf<A>>
-  : [A] extends [number]
-    ? WithNumber<DTypeOf<B>>
-    : [DTypeOf<A>, DTypeOf<B>] extends [DTypeOf<B>, DTypeOf<A>]
-      ? DTypeOf<A>
-      : DType;
+/** The dtypes whose every value, or part of a value, float32 holds. */
+type Narrow = "bool" | "int8" | "int16" | "uint8" | "uint16" | "float32" | "complex64";
 
-/** A fraction makes an integer array float64, and the type of a JS number does not show one. */
-type WithNumber<D extends DType> = D extends Inexact
+/** The dtype of an operation on two operands, as far as their types decide it. */
+export type Promoted<A, B> = [A | B] extends [bigint]
+  ? "int64"
+  : [A | B] extends [number | bigint]
+    ? "float64"
+    : [B] extends [number | bigint | Complex]
+      ? WithScalar<DTypeOf<A>, B>
+      : [A] extends [number | bigint | Complex]
+        ? WithScalar<DTypeOf<B>, A>
+        : Common<DTypeOf<A>, DTypeOf<B>>;
+
+/** A fraction makes an integer array float64, and only a literal's type shows that there is none. */
+type WithScalar<D extends DType, T> = D extends ComplexDType
   ? D
-  : D extends "bool"
-    ? "int64" | "float64"
-    : D | "float64";
+  : T extends number | bigint
+    ? D extends FloatDType
+      ? D
+      : (D extends "bool" ? "int64" : D) | (`${T}` extends `${bigint}` ? never : "float64")
+    : D extends "float32"
+      ? "complex64"
+      : "complex128";
 
-/** The dtype of a function such as `exp` or `mean`, which gives floats for integers. */
-export type Floating<D extends DType> = D extends Inexact ? D : FloatDType;
+type Common<A extends DType, B extends DType> = A extends "bool"
+  ? B
+  : B extends A | "bool"
+    ? A
+    : [A | B] extends [IntegerDType]
+      ? CommonInteger<A | B>
+      : Extract<
+          [A | B] extends [Narrow] ? "float32" | "complex64" : "float64" | "complex128",
+          [Extract<A | B, ComplexDType>] extends [never] ? FloatDType : ComplexDType
+        >;
+
+type CommonInteger<Both extends DType> = [Both] extends [SignedDType] | [UnsignedDType]
+  ? "int64" extends Both
+    ? "int64"
+    : Both
+  : SignedDType | ("uint64" extends Both ? "float64" : never);
+
+/** The dtype of a function such as `exp`, which gives the narrowest float that holds an integer. */
+export type Floating<D extends DType> = D extends Inexact
+  ? D
+  : D extends Narrow
+    ? "float32"
+    : "float64";
+
+/** The dtype of a quotient or a mean. */
+export type Quotient<D extends DType> = D extends Inexact ? D : "float64";
+
+/** The dtype of a sum or a product. */
+export type Total<D extends DType> = D extends Inexact
+  ? D
+  : D extends UnsignedDType
+    ? "uint64"
+    : "int64";
+
+/** The dtype of a real part or a magnitude. */
+export type Part<D extends DType> = D extends "complex64"
+  ? "float32"
+  : D extends "complex128"
+    ? "float64"
+    : D;

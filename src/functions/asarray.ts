@@ -1,18 +1,19 @@
-import { reshape } from "../../ir/build.js";
 import type { DType } from "../../ir/dtype.js";
-import { ShapeError } from "../../ir/errors.js";
-import { Dim, formatShape, isStatic, productOf, type Shape } from "../../ir/size.js";
-import { checkDType, checkOptions, checkShape } from "../array/arguments.js";
-import { conform } from "../array/broadcasting.js";
+import { ValueError } from "../../ir/errors.js";
+import { Dim, type Shape } from "../../ir/size.js";
+import { checkFlag } from "../array/arguments.js";
 import { tensorFromJs } from "../array/from-js.js";
 import { type Computed, NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert, toNode, wrap } from "../array/operands.js";
 import type { Data, DTypeOf } from "../array/types.js";
+import { refill } from "./manipulation/refill.js";
+import { type CreationOptions, creationOptions } from "./parameters.js";
 
-export interface AsarrayOptions<D extends DType = DType> {
-  dtype?: D;
-  /** A shape for the elements, taken in row-major order. */
+export interface AsarrayOptions<D extends DType = DType> extends CreationOptions<D> {
+  /** A shape for the elements, taken in row-major order. One size may be -1. */
   shape?: Shape;
+  /** `false` throws where a copy is needed: for JS data, and for another dtype. */
+  copy?: boolean | null;
 }
 
 /**
@@ -31,19 +32,19 @@ export function asarray<T extends ArrayLike, D extends DType = DTypeOf<T>>(
 ): NDArray<NoInfer<D>>;
 export function asarray(data: ArrayLike, options?: AsarrayOptions): NDArray {
   const call = "asarray";
-  const given = checkOptions(call, options, ["dtype", "shape"]);
-  const dtype = given.dtype === undefined ? undefined : checkDType(call, given.dtype);
+  const { dtype, shape, copy } = creationOptions(call, options, ["shape", "copy"]);
+  const isShared = data instanceof NDArray && (dtype ?? data.dtype) === data.dtype;
+  if (!checkFlag(call, "copy", copy ?? undefined, true) && !isShared) {
+    throw new ValueError(
+      `${call}: JS data and a change of dtype need a copy. Drop { copy: false }.`,
+    );
+  }
   const isLazy = data instanceof NDArray || data instanceof Dim;
   const x = isLazy ? data : NDArray.wrapValue(tensorFromJs(call, data, dtype));
-  if (!isLazy && x instanceof NDArray && (dtype ?? x.dtype) === x.dtype && !given.shape) return x;
+  if (!isLazy && x instanceof NDArray && (dtype ?? x.dtype) === x.dtype && shape === undefined)
+    return x;
 
   const node = toNode(call, x);
   const converted = convert(call, node, dtype ?? node.dtype);
-  if (given.shape === undefined) return wrap(converted);
-  const shape = checkShape(call, given.shape);
-  const [held, needed] = [productOf(node.shape), productOf(shape)];
-  if (isStatic([held, needed]) && held !== needed) {
-    throw new ShapeError(`${call}: ${held} elements do not fill the shape ${formatShape(shape)}`);
-  }
-  return wrap(reshape(conform(call, reshape(converted, [held]), [needed]), shape));
+  return wrap(shape === undefined ? converted : refill(call, converted, shape));
 }

@@ -1,0 +1,190 @@
+import {
+  axesOf,
+  cast,
+  matmul as matmulNodes,
+  moveAxis,
+  reshape,
+  transpose,
+} from "../../ir/build.js";
+import { isComplex } from "../../ir/dtype.js";
+import { ShapeError, ValueError } from "../../ir/errors.js";
+import type { Node } from "../../ir/node.js";
+import { formatShape, isStatic, productOf } from "../../ir/size.js";
+import { checkAxes, checkAxis, checkInteger, checkOptions, describe } from "../array/arguments.js";
+import { commonShape, conform, stretch } from "../array/broadcasting.js";
+import { type ArrayLike, needDType, toNode } from "../array/operands.js";
+import { promote } from "../array/promotion.js";
+import { conjugate, productBy } from "./complex/arithmetic.js";
+import { join, split } from "./complex/pairs.js";
+import { applyFormulas, type BinaryResult } from "./elementwise/define.js";
+import { PRODUCT } from "./elementwise/formulas.js";
+import { op } from "./formula.js";
+import { checkNoMore, checkRank, needRank } from "./parameters.js";
+import { total } from "./reductions/reduction.js";
+import { type Like, result } from "./result.js";
+
+function factors(call: string, x1: unknown, x2: unknown, leastRank: number): Node[] {
+  const nodes = promote(call, [x1, x2]);
+  needDType(call, nodes[0], (dtype) => dtype !== "string", "numbers or bools");
+  for (const node of nodes) needRank(call, node, leastRank);
+  return nodes;
+}
+
+/** `a` and `b`, with one size on each pair of axes that are summed over. Those never broadcast. */
+function contracting(
+  call: string,
+  a: Node,
+  b: Node,
+  pairs: readonly (readonly number[])[],
+): Node[] {
+  const [left, right] = [[...a.shape], [...b.shape]];
+  for (const [i, j] of pairs) {
+    if (isStatic([left[i], right[j]]) && left[i] !== right[j]) {
+      throw new ShapeError(
+        `${call}: axis ${i} of ${formatShape(a.shape)} and axis ${j} of ${formatShape(b.shape)} ` +
+          `are summed over, so they need one size, but have ${left[i]} and ${right[j]}`,
+      );
+    }
+    if (typeof right[j] === "number") left[i] = right[j];
+    else right[j] = left[i];
+  }
+  return [conform(call, a, left), conform(call, b, right)];
+}
+
+/** The `matmul` op for every numeric dtype. */
+function product(a: Node, b: Node): Node {
+  if (isComplex(a.dtype)) return join(productBy(matmulNodes)(split(a), split(b)));
+  if (a.dtype !== "bool") return matmulNodes(a, b);
+  return op.less(0, matmulNodes(cast(a, "float32"), cast(b, "float32")));
+}
+
+/** Sums over the last `count` axes of `a` and the first `count` of `b`, as one matrix product. */
+function contract(a: Node, b: Node, count: number): Node {
+  const [rows, columns] = [a.shape.slice(0, a.shape.length - count), b.shape.slice(count)];
+  const inner = productOf(b.shape.slice(0, count));
+  const matrix = product(
+    reshape(a, [productOf(rows), inner]),
+    reshape(b, [inner, productOf(columns)]),
+  );
+  return reshape(matrix, [...rows, ...columns]);
+}
+
+/** The sum of products along the last axis. As a reduction, it fuses with what makes its inputs. */
+function innerProduct(call: string, a: Node, b: Node): Node {
+  const products = applyFormulas(call, PRODUCT, [a, b]);
+  return total(products, [products.shape.length - 1]);
+}
+
+/**
+ * The matrix product. Leading axes are a batch, and broadcast. A vector counts as a row on the
+ * left and as a column on the right.
+ *
+ * @example
+ * lz.matmul([[1, 2], [3, 4]], [1, 1]).toArray(); // [3, 7]
+ */
+export function matmul<A extends ArrayLike, B extends ArrayLike>(
+  x1: A,
+  x2: B,
+  ...extra: []
+): BinaryResult<"same", A, B> {
+  const call = "matmul";
+  checkNoMore(call, extra);
+  const [first, second] = factors(call, x1, x2, 1);
+  const summed = [first.shape.length - 1, Math.max(second.shape.length - 2, 0)];
+  const [a, b] = contracting(call, first, second, [summed]);
+  if (a.shape.length === 1 && b.shape.length === 1) return result(innerProduct(call, a, b));
+  if (b.shape.length <= 2) return result(contract(a, b, 1));
+
+  const batch = commonShape(call, [a.shape.slice(0, -2), b.shape.slice(0, -2)]);
+  const [rows, columns] = [a.shape.slice(-2, -1), b.shape.slice(-1)];
+  const [left, right] = [a, b].map((x) =>
+    stretch(call, x, [...batch, ...[1, ...x.shape].slice(-2)]),
+  );
+  return result(reshape(product(left, right), [...batch, ...rows, ...columns]));
+}
+
+/**
+ * Exchanges the last two axes.
+ *
+ * @example
+ * lz.matrixTranspose([[1, 2]]).toArray(); // [[1], [2]]
+ */
+export function matrixTranspose<X extends ArrayLike>(x: X): Like<X> {
+  const node = toNode("matrixTranspose", x);
+  needRank("matrixTranspose", node, 2);
+  return result(moveAxis(node, node.shape.length - 1, node.shape.length - 2));
+}
+
+export interface TensordotOptions {
+  /** How many last axes of `x1` meet as many first ones of `x2` (default 2), or two lists of axes. */
+  axes?: number | readonly (number | readonly number[])[];
+}
+
+/**
+ * Sums products over pairs of axes. The result has the other axes of `x1`, then those of `x2`.
+ *
+ * @example
+ * lz.tensordot([1, 2], [3, 4], { axes: 0 }).toArray(); // [[3, 4], [6, 8]]
+ */
+export function tensordot<A extends ArrayLike, B extends ArrayLike>(
+  x1: A,
+  x2: B,
+  options?: TensordotOptions,
+): BinaryResult<"same", A, B> {
+  const call = "tensordot";
+  const [first, second] = factors(call, x1, x2, 0);
+  const [left, right] = summedAxes(first, second, checkOptions(call, options, ["axes"]).axes ?? 2);
+  checkRank(call, first.shape.length + second.shape.length - 2 * left.length);
+  const [a, b] = contracting(
+    call,
+    first,
+    second,
+    left.map((axis, at) => [axis, right[at]]),
+  );
+  const free = (x: Node, summed: number[]): number[] =>
+    axesOf(x).filter((axis) => !summed.includes(axis));
+  const ordered = [
+    transpose(a, [...free(a, left), ...left]),
+    transpose(b, [...right, ...free(b, right)]),
+  ];
+  return result(contract(ordered[0], ordered[1], left.length));
+}
+
+function summedAxes(a: Node, b: Node, axes: unknown): number[][] {
+  const call = "tensordot";
+  if (Array.isArray(axes)) {
+    const lists = [a, b].map((x, at) => checkAxes(call, [axes[at] ?? []].flat(), x.shape.length));
+    if (axes.length === 2 && lists[0].length === lists[1].length) return lists;
+    throw new ValueError(
+      `${call}: axes must be two lists of one length, but got ${describe(axes)}`,
+    );
+  }
+  const count = checkInteger(call, "axes", axes);
+  const most = Math.min(a.shape.length, b.shape.length);
+  if (count >= 0 && count <= most)
+    return [axesOf(a).slice(a.shape.length - count), axesOf(b).slice(0, count)];
+  throw new ValueError(
+    `${call}: axes must be from 0 to ${most} for these arrays, but got ${count}`,
+  );
+}
+
+/**
+ * The dot product along an axis, the last by default, with `x1` conjugated. Other axes broadcast.
+ *
+ * @example
+ * lz.vecdot([[1, 2], [3, 4]], [10, 1]).toArray(); // [12, 34]
+ */
+export function vecdot<A extends ArrayLike, B extends ArrayLike>(
+  x1: A,
+  x2: B,
+  options?: { axis?: number },
+): BinaryResult<"same", A, B> {
+  const call = "vecdot";
+  const { axis = -1 } = checkOptions(call, options, ["axis"]);
+  const [first, second] = factors(call, x1, x2, 1);
+  const summed = [first, second].map((x) => checkAxis(call, axis, x.shape.length));
+  const [a, b] = contracting(call, first, second, [summed]).map((x, at) =>
+    moveAxis(x, summed[at], x.shape.length - 1),
+  );
+  return result(innerProduct(call, isComplex(a.dtype) ? join(conjugate(split(a))) : a, b));
+}

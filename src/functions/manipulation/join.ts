@@ -1,0 +1,35 @@
+import { concat } from "../../../ir/build.js";
+import { ShapeError } from "../../../ir/errors.js";
+import type { Node } from "../../../ir/node.js";
+import { addSizes, formatShape, lowerBound, type Shape } from "../../../ir/size.js";
+import { checkSize } from "../../array/arguments.js";
+import { conform } from "../../array/broadcasting.js";
+
+/** The nodes with one shape, apart from the axis `free`. A number is preferred to a symbolic size. */
+export function matched(call: string, nodes: readonly Node[], free?: number): Node[] {
+  const [first] = nodes;
+  const mismatch = (node: Node, other: Node): ShapeError =>
+    new ShapeError(
+      `${call}: shapes must be equal${free === undefined ? "" : ` except on axis ${free}`}, ` +
+        `but got ${formatShape(other.shape)} and ${formatShape(node.shape)}`,
+    );
+  const otherRank = nodes.find((node) => node.shape.length !== first.shape.length);
+  if (otherRank) throw mismatch(otherRank, first);
+  const shape: Shape = first.shape.map((size, axis) => {
+    const known = nodes.filter((node) => axis !== free && typeof node.shape[axis] === "number");
+    const differing = known.find((node) => node.shape[axis] !== known[0].shape[axis]);
+    if (differing) throw mismatch(differing, known[0]);
+    return known[0]?.shape[axis] ?? size;
+  });
+  return nodes.map((node) =>
+    conform(call, node, free === undefined ? shape : shape.with(free, node.shape[free])),
+  );
+}
+
+/** Concatenates nodes of one dtype, after checking their shapes. */
+export function joined(call: string, nodes: readonly Node[], axis: number): Node {
+  const pieces = matched(call, nodes, axis);
+  const length = pieces.map((piece) => piece.shape[axis]).reduce(addSizes);
+  checkSize(call, "the joined size", Math.max(lowerBound(length), 0));
+  return concat(pieces, axis);
+}

@@ -1,0 +1,80 @@
+import { broadcast, flatten, iotaAlong, MAX_SIZE, reduce, reshape } from "../../../ir/build.js";
+import { isFloat, isReal } from "../../../ir/dtype.js";
+import type { Node } from "../../../ir/node.js";
+import { checkInteger, checkOptions } from "../../array/arguments.js";
+import { type ArrayLike, needDType, toNode } from "../../array/operands.js";
+import { isNan, op } from "../formula.js";
+import { type Derived, type Like, result } from "../result.js";
+import { ofSomeElements, type ReductionOptions, reductionOver } from "./reduction.js";
+
+function toReal(call: string, x: unknown): Node {
+  const node = toNode(call, x);
+  needDType(call, node, isReal, "real numbers");
+  return node;
+}
+
+const extremum =
+  (call: string, fn: "minimum" | "maximum") =>
+  <X extends ArrayLike>(x: X, options?: ReductionOptions): Like<X> => {
+    const node = toReal(call, x);
+    const reduction = reductionOver(call, node, checkOptions(call, options, ["axis", "keepdims"]));
+    const reduced = reduce(fn, node, reduction.axes);
+    return result(reduction.finish(ofSomeElements(call, reduced, reduction)));
+  };
+
+/**
+ * The largest element over some axes, or all. NaN wins, and an empty axis throws.
+ *
+ * @example
+ * lz.max([[1, 9], [5, 2]], { axis: 1 }).toArray(); // [9, 5]
+ */
+export const max = extremum("max", "maximum");
+
+/**
+ * The smallest element over some axes, or all. NaN wins, and an empty axis throws.
+ *
+ * @example
+ * lz.min([3, 1, 2]).item(); // 1
+ */
+export const min = extremum("min", "minimum");
+
+export interface PositionOptions extends ReductionOptions {
+  /** The axis to search. By default the index is into the flattened array. */
+  axis?: number | null;
+}
+
+const positionOf =
+  (call: string, fn: "minimum" | "maximum") =>
+  <X extends ArrayLike>(x: X, options?: PositionOptions): Derived<"int32", X> => {
+    const node = toReal(call, x);
+    const given = checkOptions(call, options, ["axis", "keepdims"]);
+    checkInteger(call, "axis", given.axis ?? 0);
+    const reduction = reductionOver(call, node, given);
+    const { axes } = reduction;
+    const first =
+      axes.length === 1 ? firstBest(fn, node, axes[0]) : firstBest(fn, flatten(node), 0);
+    return result(reduction.finish(ofSomeElements(call, first, reduction)));
+  };
+
+function firstBest(fn: "minimum" | "maximum", x: Node, axis: number): Node {
+  const best = broadcast(reshape(reduce(fn, x, [axis]), x.shape.with(axis, 1)), x.shape);
+  // A NaN makes the best NaN, which nothing equals.
+  const hit = isFloat(x.dtype) ? op.or(op.equal(x, best), isNan(x)) : op.equal(x, best);
+  return reduce("minimum", op.where(hit, iotaAlong(x.shape, axis), MAX_SIZE), [axis]);
+}
+
+/**
+ * The index of the first largest element, or of the first NaN.
+ *
+ * @example
+ * lz.argmax([1, 7, 7]).item(); // 1
+ */
+export const argmax = positionOf("argmax", "maximum");
+
+/**
+ * The index of the first smallest element, or of the first NaN.
+ *
+ * @example
+ * lz.argmin([[4, 2], [1, 3]], { axis: 1 }).toArray(); // [1, 0]
+ */
+export const argmin = positionOf("argmin", "minimum");
