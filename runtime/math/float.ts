@@ -45,6 +45,43 @@ export function leadingBits(x: Value, count: number): Value {
     .bits(x.type);
 }
 
+/** Added to a small number, this rounds it to a whole one, which the sum's low bits then hold. */
+export const rounderOf = ({ fractionBits }: Format): number => 1.5 * 2 ** fractionBits;
+
+/** The float sum of `a` and `b`, and its rounding error. `a` is 0 or has the coarser last place. */
+export function exactSum(a: Value, b: Value): [sum: Value, error: Value] {
+  const sum = a.add(b);
+  return [sum, a.sub(sum).add(b)];
+}
+
+function horner(x: Value, coefficients: readonly number[]): Value {
+  const [highest, ...lower] = coefficients.toReversed();
+  return lower.reduce((sum, coefficient) => sum.mul(x).add(coefficient), like(x, highest));
+}
+
+/** Coefficients start at the constant term. A long polynomial runs as two chains, which overlap. */
+export function polynomial(x: Value, coefficients: readonly number[]): Value {
+  if (coefficients.length <= 6) return horner(x, coefficients);
+  const [first, ...rest] = coefficients;
+  const square = x.mul(x);
+  const chain = (parity: number): Value =>
+    horner(
+      square,
+      rest.filter((_, at) => at % 2 === parity),
+    );
+  return chain(0).mul(x).add(chain(1).mul(square)).add(first);
+}
+
+/** `x + x^3 P(x^2)`, the form of an odd function whose slope at 0 is 1. */
+export const oddSeries = (x: Value, coefficients: readonly number[], square = x.mul(x)): Value =>
+  x.add(x.mul(square).mul(polynomial(square, coefficients)));
+
+/** An odd function, from its values at `|x|`. That keeps it symmetric, and keeps the sign of 0. */
+export const odd =
+  (ofMagnitude: (magnitude: Value) => Value) =>
+  (x: Value): Value =>
+    flipSign(ofMagnitude(x.abs()), signOf(x));
+
 /**
  * `usual`, but for the lanes where `isRare` holds, which take `exact` of their operands as scalars.
  * With a routine for `exact`, the rare case adds one branch to a loop and little to its code.

@@ -3,9 +3,15 @@ import { integerRange, isFloat, isInteger, isSigned, type RealDType } from "../.
 import type { RealScalarOp } from "../../ir/scalar-ops.js";
 import { typeFor } from "../language/syntax.js";
 import { select, type Value } from "../language/value.js";
+import { exp, expm1 } from "./exponential.js";
 import { copysign } from "./float.js";
 import * as floatDivision from "./float-division.js";
+import { acosh, asinh, atanh, cosh, sinh, tanh } from "./hyperbolic.js";
 import * as integer from "./integer.js";
+import { acos, asin, atan, atan2 } from "./inverse-trigonometric.js";
+import { log, log1p, log2, log10 } from "./logarithm.js";
+import { hypot, power } from "./power.js";
+import { cos, sin, tan } from "./trigonometric.js";
 
 type Lowering = (operands: readonly Value[], dtype: RealDType) => Value;
 
@@ -29,7 +35,7 @@ const byKind =
   ([a, b], dtype) =>
     isFloat(dtype) ? onFloats(a, b) : onIntegers(a, b, dtype);
 
-const LOWERINGS: Partial<Record<RealScalarOp, Lowering>> = {
+const LOWERINGS: Record<RealScalarOp, Lowering> = {
   add: wrapping((a, b) => a.add(b)),
   subtract: wrapping((a, b) => a.sub(b)),
   multiply: wrapping((a, b) => a.mul(b)),
@@ -60,7 +66,27 @@ const LOWERINGS: Partial<Record<RealScalarOp, Lowering>> = {
   lessEqual: ([a, b], dtype) => (dtype === "bool" ? a.not().or(b) : a.le(b)),
   where: plain(select),
 
-  pow: ([a, b], dtype) => integer.power(a, b, dtype),
+  pow: byKind(power, integer.power),
+  exp: ([x]) => exp(x),
+  expm1: ([x]) => expm1(x),
+  log: ([x]) => log(x),
+  log1p: ([x]) => log1p(x),
+  log2: ([x]) => log2(x),
+  log10: ([x]) => log10(x),
+  sin: ([x]) => sin(x),
+  cos: ([x]) => cos(x),
+  tan: ([x]) => tan(x),
+  asin: ([x]) => asin(x),
+  acos: ([x]) => acos(x),
+  atan: ([x]) => atan(x),
+  atan2: plain(atan2),
+  sinh: ([x]) => sinh(x),
+  cosh: ([x]) => cosh(x),
+  tanh: ([x]) => tanh(x),
+  asinh: ([x]) => asinh(x),
+  acosh: ([x]) => acosh(x),
+  atanh: ([x]) => atanh(x),
+  hypot: plain(hypot),
 };
 
 /** `dtype` is the operands' (for `where`, that of the two choices). Operands may mix scalars and vectors. */
@@ -69,9 +95,7 @@ export function lowerScalarOp(
   dtype: RealDType,
   operands: readonly Value[],
 ): Value {
-  const lower = LOWERINGS[op];
-  if (!lower) throw new TypeError(`${op} on ${dtype} has no lowering`);
-  return lower(operands, dtype);
+  return LOWERINGS[op](operands, dtype);
 }
 
 /** Integers wrap. Floats truncate and saturate, and NaN gives 0. */
