@@ -1,13 +1,16 @@
 /** What all transforms share: calling a user's function on stand-ins, and handing back results. */
+
+import { parameter } from "../../ir/build.js";
+import { isControl } from "../../ir/control.js";
 import { TraceError, ValueError } from "../../ir/errors.js";
-import type { Node } from "../../ir/node.js";
-import { OPS } from "../../ir/ops.js";
+import type { Closure } from "../../ir/graph.js";
+import type { ArrayType, Node } from "../../ir/node.js";
 import { Scope } from "../../ir/scope.js";
 import { describe } from "../array/arguments.js";
 import { NDArray, type Weak } from "../array/ndarray.js";
 import { toNode, wrap } from "../array/operands.js";
 import type { Structure } from "./signature.js";
-import { unflatten } from "./tree.js";
+import { flatten, unflatten } from "./tree.js";
 
 export type Untyped = (...args: unknown[]) => unknown;
 
@@ -44,18 +47,61 @@ export function refuseEscaped(call: string, nodes: readonly Node[]): void {
   );
 }
 
-/** What `build` makes, ready for the user: nothing has escaped, and each loop will run only once. */
+/** Readies what was built in a scope for the user: nothing has escaped, and each loop runs once. */
+export function release(call: string, scope: Scope, nodes: readonly Node[]): void {
+  refuseEscaped(call, nodes);
+  if (isTracing()) return;
+  for (const node of scope.nodesBehind(nodes)) {
+    const [source] = node.inputs;
+    if (node.op.kind !== "result" || !isControl(source.op)) continue;
+    source.cell.results = [...(source.cell.results ?? []), node];
+  }
+}
+
 export function publish(call: string, build: () => readonly Node[]): readonly Node[] {
   const scope = new Scope();
   const nodes = build();
-  refuseEscaped(call, nodes);
-  if (isTracing()) return nodes;
-  for (const node of scope.nodesBehind(nodes)) {
-    const [source] = node.inputs;
-    if (node.op.kind !== "result" || OPS[source.op.kind].fusion !== "control") continue;
-    source.cell.results = [...(source.cell.results ?? []), node];
-  }
+  release(call, scope, nodes);
   return nodes;
+}
+
+export interface StandIn {
+  readonly name: string;
+  readonly type: ArrayType;
+  readonly weak?: Weak | undefined;
+}
+
+export interface Recording extends Closure {
+  /** The tree that the graph's outputs fill. */
+  readonly result: Structure;
+}
+
+/** The graph of what `fn` does to arrays of these types. */
+export function record(
+  call: string,
+  inputs: readonly StandIn[],
+  fn: (arrays: NDArray[]) => unknown,
+): Recording {
+  const scope = new Scope();
+  const parameters = inputs.map(({ name, type }) => parameter(name, type));
+  const arrays = parameters.map((node, at) => wrap(node, inputs[at].weak));
+  return closeOver(call, scope, parameters, () => fn(arrays));
+}
+
+/** Traces a function that has been given the parameters, which were made in the scope. */
+export function closeOver(
+  call: string,
+  scope: Scope,
+  parameters: readonly Node[],
+  fn: () => unknown,
+): Recording {
+  const { structure, leaves } = flatten(call, "the result", callTraced(call, fn, []));
+  const closure = scope.close(
+    parameters,
+    leaves.map((leaf) => toNode(call, leaf)),
+  );
+  refuseEscaped(call, closure.captures);
+  return { ...closure, result: structure };
 }
 
 export const treeOfNodes = (structure: Structure, nodes: readonly Node[]): unknown =>

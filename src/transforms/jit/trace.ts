@@ -6,9 +6,9 @@ import { Scope } from "../../../ir/scope.js";
 import { Dim, type Size } from "../../../ir/size.js";
 import { describe } from "../../array/arguments.js";
 import type { Weak } from "../../array/ndarray.js";
-import { toNode, wrap } from "../../array/operands.js";
+import { wrap } from "../../array/operands.js";
 import type { Input, Structure, TracedFunction } from "../signature.js";
-import { callTraced, refuseEscaped, type Untyped, weakOfLeaf } from "../tracing.js";
+import { closeOver, type Untyped, weakOfLeaf } from "../tracing.js";
 import {
   type Flattened,
   flatten,
@@ -62,10 +62,8 @@ export function trace(
       : unflatten(structure, standIns.splice(0, leaves.length)),
   );
 
-  const result = flatten(call, "the result", callTraced(call, fn, given));
-  const outputs = result.leaves.map((leaf) => toNode(call, leaf));
-  const { graph, captures } = scope.close([...sizeParameters, ...parameters], outputs);
-  refuseEscaped(call, captures);
+  const all = [...sizeParameters, ...parameters];
+  const { graph, captures, result } = closeOver(call, scope, all, () => fn(...given));
 
   const inputs = stated.map(
     ({ name, shape }, at): Input => ({
@@ -80,7 +78,7 @@ export function trace(
   return {
     graph,
     captures,
-    signature: { names, arguments: structures, sizes, inputs, result: result.structure },
+    signature: { names, arguments: structures, sizes, inputs, result },
     isReusable: !isSymbolic && !captures.some((node) => node.traced),
   };
 }
