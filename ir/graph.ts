@@ -5,15 +5,12 @@ import { asNodeSymbol, type Graph, type Node, type Op } from "./node.js";
 import { atSite } from "./site.js";
 import { type Shape, type Size, substituteSize, symbolsIn } from "./size.js";
 
-/** The nodes that `roots` need, each after its dependencies. */
-export function topologicalOrder(
-  roots: readonly Node[],
-  dependenciesOf = (node: Node): readonly Node[] => node.dependencies,
-): Node[] {
-  const order: Node[] = [];
-  const seen = new Set<Node>();
-  const path: { node: Node; needs: readonly Node[]; next: number }[] = [];
-  const enter = (node: Node): void => {
+/** All that `roots` need, each after its own dependencies, which are taken in the order given. */
+export function postOrder<T>(roots: readonly T[], dependenciesOf: (node: T) => readonly T[]): T[] {
+  const order: T[] = [];
+  const seen = new Set<T>();
+  const path: { node: T; needs: readonly T[]; next: number }[] = [];
+  const enter = (node: T): void => {
     if (seen.has(node)) return;
     seen.add(node);
     path.push({ node, needs: dependenciesOf(node), next: 0 });
@@ -32,6 +29,12 @@ export function topologicalOrder(
   return order;
 }
 
+/** The nodes that `roots` need, each after its dependencies. */
+export const topologicalOrder = (
+  roots: readonly Node[],
+  dependenciesOf = (node: Node): readonly Node[] => node.dependencies,
+): Node[] => postOrder(roots, dependenciesOf);
+
 /** Like `topologicalOrder`, but looks behind a leaf only for the sizes in its shape. */
 export const leafOrder = (roots: readonly Node[], isLeaf: (node: Node) => boolean): Node[] =>
   topologicalOrder(roots, (node) => (isLeaf(node) ? sourcesOf(node.shape) : node.dependencies));
@@ -47,6 +50,7 @@ export const graphOf = (parameters: readonly Node[], outputs: readonly Node[]): 
 /** A mapping from old nodes to new ones, which carries the symbols of sizes along with it. */
 export class Substitution {
   readonly #nodes = new Map<Node, Node>();
+  readonly #sizes = new Map<Node, Size>();
 
   /** `rename` gives the name for the copy of a symbol. */
   constructor(readonly rename?: (name: string, source: Node) => string) {}
@@ -65,8 +69,13 @@ export class Substitution {
   readonly size = (size: Size): Size =>
     substituteSize(size, (old) => {
       const { source, name, origin, min, max } = asNodeSymbol(old);
-      const facts = { name: this.rename?.(name, source) ?? name, origin, min, max };
-      return sizeFrom(this.get(source), facts);
+      const mapped = this.get(source);
+      // Symbols whose sources have merged become one, under the name of the first.
+      const size =
+        this.#sizes.get(mapped) ??
+        sizeFrom(mapped, { name: this.rename?.(name, source) ?? name, origin, min, max });
+      this.#sizes.set(mapped, size);
+      return size;
     });
 
   shape(shape: Shape): Shape {

@@ -215,7 +215,7 @@ export class NodeSymbol implements SizeSymbol, SymbolFacts {
   }
 }
 
-/** Every symbol in a node's shape or attributes is a `NodeSymbol`; only loop indices are not. */
+/** The size algebra knows nothing of nodes, but every symbol in a graph is a `NodeSymbol`. */
 export function asNodeSymbol(symbol: SizeSymbol): NodeSymbol {
   if (symbol instanceof NodeSymbol) return symbol;
   throw new TypeError(`The symbol ${symbol.name} belongs to no node`);

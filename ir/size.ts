@@ -1,7 +1,7 @@
 /**
  * The size algebra. A size is a number or a `Dim`: a polynomial with integer coefficients over
  * symbols, floor divisions, minima and maxima, kept in a normal form so that equal polynomials have
- * equal keys. Loop indices use the same algebra, which is how views cancel into plain addresses.
+ * equal keys.
  */
 import { ShapeError } from "./errors.js";
 
@@ -158,7 +158,7 @@ export function floorDivSizes(a: Size, b: Size): Size {
 }
 
 /** Writes `a` as `quotient * b + remainder`, moving the terms that are multiples of `b`. */
-export function splitMultiples(a: Size, b: Size): { quotient: Size; remainder: Size } {
+function splitMultiples(a: Size, b: Size): { quotient: Size; remainder: Size } {
   if (sameSize(a, b)) return { quotient: 1, remainder: 0 };
   const [divisor, ...others] = termsOf(b);
   if (!divisor || others.length > 0) return { quotient: 0, remainder: a };
@@ -170,6 +170,32 @@ export function splitMultiples(a: Size, b: Size): { quotient: Size; remainder: S
     else rest.push(term);
   }
   return { quotient: fromTerms(multiples), remainder: fromTerms(rest) };
+}
+
+/** The polynomial `q` with `a = q * b`, if there is one. */
+export function divideExactly(a: Size, b: Size): Size | undefined {
+  if (b === 0) return undefined;
+  if (typeof a === "number" && typeof b === "number") return a % b === 0 ? a / b + 0 : undefined;
+  const divisor = leadingTerm(b);
+  let quotient: Size = 0;
+  for (let rest = a; rest !== 0; ) {
+    const term = divideTerm(leadingTerm(rest), divisor);
+    if (!term) return undefined;
+    const step = fromTerms([term]);
+    quotient = addSizes(quotient, step);
+    rest = subtractSizes(rest, multiplySizes(step, b));
+  }
+  return quotient;
+}
+
+/** The greatest term by degree and then by factors: an order that multiplication keeps. */
+function leadingTerm(size: Size): Term {
+  return termsOf(size).reduce((best, term) => {
+    const order =
+      term.factors.length - best.factors.length ||
+      term.factors.reduce((found, atom, at) => found || byKey(best.factors[at], atom), 0);
+    return order > 0 ? term : best;
+  });
 }
 
 function divideTerm(term: Term, divisor: Term): Term | undefined {

@@ -1,0 +1,38 @@
+/** Frees each buffer after its last use, and lets an output overwrite an input that dies with it. */
+import { Immer } from "immer";
+import type { BufferId } from "../ir/kernel.js";
+import type { Plan } from "../ir/plan.js";
+import { productOf, sameSize } from "../ir/size.js";
+
+// A plan points into graphs, which freezing it deeply would walk for nothing.
+const { produce } = new Immer({ autoFreeze: false });
+
+export function assignBuffers(plan: Plan): Plan {
+  const lastUse = new Map<BufferId, number>();
+  for (const [at, { reads, writes }] of plan.steps.entries()) {
+    for (const buffer of [...reads, ...writes]) lastUse.set(buffer, at);
+  }
+  for (const { buffer } of plan.outputs) lastUse.delete(buffer);
+  const frees: BufferId[][] = plan.steps.map(() => []);
+  for (const [buffer, at] of lastUse) frees[at].push(buffer);
+
+  const elementsOf = (buffer: BufferId) => productOf(plan.buffers[buffer].shape);
+  const chooseOverwrites = (candidates: readonly (readonly [BufferId, BufferId])[], at: number) => {
+    const taken = new Set<BufferId>();
+    return candidates.filter(([output, input]) => {
+      const isFree = lastUse.get(input) === at && !taken.has(input) && !taken.has(output);
+      if (!isFree || !sameSize(elementsOf(output), elementsOf(input))) return false;
+      taken.add(input).add(output);
+      return true;
+    });
+  };
+
+  return produce<Plan, { steps: object[] }>(plan, (draft) => {
+    for (const [at, step] of plan.steps.entries()) {
+      if (frees[at].length > 0) Object.assign(draft.steps[at], { frees: frees[at] });
+      if (step.kind === "kernel" && step.overwrites.length > 0) {
+        Object.assign(draft.steps[at], { overwrites: chooseOverwrites(step.overwrites, at) });
+      }
+    }
+  });
+}
