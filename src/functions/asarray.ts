@@ -1,13 +1,20 @@
+import { data as dataNode } from "../../ir/build.js";
 import type { DType } from "../../ir/dtype.js";
 import { ValueError } from "../../ir/errors.js";
+import type { Node } from "../../ir/node.js";
 import { Dim, type Shape } from "../../ir/size.js";
-import { checkFlag } from "../array/arguments.js";
+import { Tensor } from "../../runtime/memory/tensor.js";
+import { checkFlag, MAX_RANK } from "../array/arguments.js";
 import { tensorFromJs } from "../array/from-js.js";
 import { type Computed, NDArray } from "../array/ndarray.js";
-import { type ArrayLike, convert, toNode, wrap } from "../array/operands.js";
-import type { Data, DTypeOf } from "../array/types.js";
+import { type ArrayLike, convert, toNode, toNodeOf, wrap } from "../array/operands.js";
+import { isWeak, promote } from "../array/promotion.js";
+import type { Data, DTypeOf, Nested } from "../array/types.js";
+import { stacked } from "./manipulation/join.js";
 import { refill } from "./manipulation/refill.js";
-import { type CreationOptions, creationOptions } from "./parameters.js";
+import { type CreationOptions, checkRank, creationOptions } from "./parameters.js";
+
+const CALL = "asarray";
 
 export interface AsarrayOptions<D extends DType = DType> extends CreationOptions<D> {
   /** A shape for the elements, taken in row-major order. One size may be -1. */
@@ -17,7 +24,8 @@ export interface AsarrayOptions<D extends DType = DType> extends CreationOptions
 }
 
 /**
- * An array with a copy of the data: a scalar, a typed array, or nested lists.
+ * An array with a copy of the data: a scalar, a typed array, or nested lists. Lists that hold
+ * arrays are stacked, lazily.
  *
  * @example
  * lz.asarray([1, 2, 3, 4], { dtype: "int32", shape: [2, 2] }).toArray(); // [[1, 2], [3, 4]]
@@ -26,25 +34,52 @@ export function asarray<T extends Data, D extends DType = DTypeOf<T>>(
   data: T,
   options?: AsarrayOptions<D>,
 ): Computed<NoInfer<D>>;
-export function asarray<T extends ArrayLike, D extends DType = DTypeOf<T>>(
+export function asarray<T extends Nested<ArrayLike>, D extends DType = DTypeOf<T>>(
   data: T,
   options?: AsarrayOptions<D>,
 ): NDArray<NoInfer<D>>;
-export function asarray(data: ArrayLike, options?: AsarrayOptions): NDArray {
-  const call = "asarray";
-  const { dtype, shape, copy } = creationOptions(call, options, ["shape", "copy"]);
+export function asarray(data: unknown, options?: AsarrayOptions): NDArray {
+  const { dtype, shape, copy } = creationOptions(CALL, options, ["shape", "copy"]);
   const isShared = data instanceof NDArray && (dtype ?? data.dtype) === data.dtype;
-  if (!checkFlag(call, "copy", copy ?? undefined, true) && !isShared) {
+  if (!checkFlag(CALL, "copy", copy ?? undefined, true) && !isShared) {
     throw new ValueError(
-      `${call}: JS data and a change of dtype need a copy. Drop { copy: false }.`,
+      `${CALL}: JS data and a change of dtype need a copy. Drop { copy: false }.`,
     );
   }
-  const isLazy = data instanceof NDArray || data instanceof Dim;
-  const x = isLazy ? data : NDArray.wrapValue(tensorFromJs(call, data, dtype));
-  if (!isLazy && x instanceof NDArray && (dtype ?? x.dtype) === x.dtype && shape === undefined)
-    return x;
+  const source = isLazy(data) ? toNode(CALL, data) : fromJs(data, dtype);
+  if (source instanceof Tensor && (dtype ?? source.dtype) === source.dtype && shape === undefined) {
+    return NDArray.wrapValue(source);
+  }
+  const node = source instanceof Tensor ? dataNode(source.retain()) : source;
+  const converted = convert(CALL, node, dtype ?? node.dtype);
+  return wrap(shape === undefined ? converted : refill(CALL, converted, shape));
+}
 
-  const node = toNode(call, x);
-  const converted = convert(call, node, dtype ?? node.dtype);
-  return wrap(shape === undefined ? converted : refill(call, converted, shape));
+const isLazy = (value: unknown): boolean => value instanceof NDArray || value instanceof Dim;
+
+function fromJs(data: unknown, dtype: DType | undefined): Tensor | Node {
+  try {
+    return tensorFromJs(CALL, data, dtype);
+  } catch (error) {
+    // Lists that hold arrays are rare, so plain data does not pay for a search.
+    if (holdsArrays(data, new Set(), 0)) return stackedLists(data, dtype, 0);
+    throw error;
+  }
+}
+
+function holdsArrays(value: unknown, seen: Set<unknown>, depth: number): boolean {
+  if (!Array.isArray(value) || seen.has(value) || depth > MAX_RANK) return isLazy(value);
+  seen.add(value);
+  return value.some((item) => holdsArrays(item, seen, depth + 1));
+}
+
+function stackedLists(value: unknown, dtype: DType | undefined, depth: number): Node {
+  checkRank(CALL, depth);
+  if (!Array.isArray(value) || value.length === 0) {
+    return dtype ? toNodeOf(CALL, value, dtype) : toNode(CALL, value);
+  }
+  const items = Array.from(value, (item) =>
+    isWeak(item) && !dtype ? item : wrap(stackedLists(item, dtype, depth + 1)),
+  );
+  return stacked(CALL, promote(CALL, items), 0);
 }

@@ -1,12 +1,13 @@
-import { concat } from "../../../ir/build.js";
+import { concat, reshape } from "../../../ir/build.js";
 import { ShapeError } from "../../../ir/errors.js";
 import type { Node } from "../../../ir/node.js";
 import { addSizes, formatShape, lowerBound, type Shape } from "../../../ir/size.js";
-import { checkSize } from "../../array/arguments.js";
+import { checkAxis, checkSize } from "../../array/arguments.js";
 import { conform } from "../../array/broadcasting.js";
+import { checkRank } from "../parameters.js";
 
 /** The nodes with one shape, apart from the axis `free`. A number is preferred to a symbolic size. */
-export function matched(call: string, nodes: readonly Node[], free?: number): Node[] {
+function matched(call: string, nodes: readonly Node[], free?: number): Node[] {
   const [first] = nodes;
   const mismatch = (node: Node, other: Node): ShapeError =>
     new ShapeError(
@@ -32,4 +33,13 @@ export function joined(call: string, nodes: readonly Node[], axis: number): Node
   const length = pieces.map((piece) => piece.shape[axis]).reduce(addSizes);
   checkSize(call, "the joined size", Math.max(lowerBound(length), 0));
   return concat(pieces, axis);
+}
+
+/** Joins nodes of one dtype along a new axis, after checking their shapes. */
+export function stacked(call: string, nodes: readonly Node[], givenAxis: unknown): Node {
+  const axis = checkAxis(call, givenAxis, checkRank(call, nodes[0].shape.length + 1));
+  const slices = matched(call, nodes).map((node) =>
+    reshape(node, node.shape.toSpliced(axis, 0, 1)),
+  );
+  return concat(slices, axis);
 }

@@ -6,9 +6,9 @@ import { checkAxis, checkOptions } from "../../array/arguments.js";
 import { type ArrayLike, toNode } from "../../array/operands.js";
 import { promote } from "../../array/promotion.js";
 import type { Promoted } from "../../array/types.js";
-import { checkList, checkNoMore, checkRank } from "../parameters.js";
+import { checkList, checkNoMore } from "../parameters.js";
 import { type Derived, type Like, result } from "../result.js";
-import { joined, matched } from "./join.js";
+import { joined, stacked } from "./join.js";
 
 export type Joined<T> = Derived<Promoted<T, T>, T>;
 
@@ -63,11 +63,8 @@ export function stack<T extends readonly ArrayLike[]>(
   options?: { axis?: number },
 ): Joined<T[number]> {
   const call = "stack";
-  const given = checkOptions(call, options, ["axis"]);
-  const nodes = matched(call, promote(call, checkList(call, arrays)));
-  const axis = checkAxis(call, given.axis ?? 0, checkRank(call, nodes[0].shape.length + 1));
-  const slices = nodes.map((node) => reshape(node, node.shape.toSpliced(axis, 0, 1)));
-  return result(joined(call, slices, axis));
+  const { axis = 0 } = checkOptions(call, options, ["axis"]);
+  return result(stacked(call, promote(call, checkList(call, arrays)), axis));
 }
 
 /**

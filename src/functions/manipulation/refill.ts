@@ -9,7 +9,6 @@ import {
   type Shape,
   type Size,
   sameSize,
-  splitMultiples,
 } from "../../../ir/size.js";
 import { checkShape } from "../../array/arguments.js";
 
@@ -24,7 +23,7 @@ export function refill(call: string, x: Node, given: unknown): Node {
   if (open >= 0 && productOf(stated) === 0) {
     throw new ShapeError(`${call}: the -1 in ${text} could be any size, as another size is 0`);
   }
-  const shape = open < 0 ? stated : stated.with(open, openSize(held, stated));
+  const shape = open < 0 ? stated : stated.with(open, openSize(x.shape, stated));
   const needed = productOf(shape);
   if (sameSize(held, needed)) return reshape(x, checkShape(call, shape));
 
@@ -37,8 +36,14 @@ export function refill(call: string, x: Node, given: unknown): Node {
   return reshape(assume(checked, [needed], call), shape);
 }
 
-/** Cancels where it can, so that `[n, 6]` as `[n, -1, 2]` has the plain size 3. */
-function openSize(held: Size, others: Shape): Size {
-  const { quotient, remainder } = splitMultiples(held, productOf(others));
-  return remainder === 0 ? quotient : floorDivSizes(held, productOf(others));
+/** Sizes on both sides cancel, so `[n, 6]` as `[n, -1, 2]` has the plain size 3 even if `n` is 0. */
+function openSize(from: Shape, others: Shape): Size {
+  const dividend = [...from];
+  const divisor: Size[] = [];
+  for (const size of others) {
+    const at = dividend.findIndex((candidate) => sameSize(candidate, size));
+    if (at < 0) divisor.push(size);
+    else dividend.splice(at, 1);
+  }
+  return floorDivSizes(productOf(dividend), productOf(divisor));
 }
