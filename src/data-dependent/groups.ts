@@ -17,12 +17,10 @@ import {
 import { isComplex, isFloat } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
 import { productOf } from "../../ir/size.js";
+import { isNan } from "../functions/formula.js";
 
-/** Where a real or complex array is NaN. */
-export function isNan(x: Node): Node {
-  if (isComplex(x.dtype)) return map("or", isNan(map("real", x)), isNan(map("imag", x)));
-  return map("notEqual", x, x);
-}
+/** Where either part of a complex array is NaN. */
+export const hasNan = (z: Node): Node => map("or", isNan(map("real", z)), isNan(map("imag", z)));
 
 /** The distinct slices of `x` along its first axis, in sort order. */
 export function groupSlices(x: Node, equalNan: boolean, origin: string): Groups {
@@ -49,7 +47,7 @@ function stackLast(columns: readonly Node[]): Node {
  */
 function complexKeys(x: Node, mergeNans: boolean): Node {
   const parts = [map("real", x), map("imag", x)];
-  if (mergeNans) return stackLast(parts.map((part) => map("where", isNan(x), Number.NaN, part)));
+  if (mergeNans) return stackLast(parts.map((part) => map("where", hasNan(x), Number.NaN, part)));
   const [re, im] = parts.map((part) => cast(isNan(part), part.dtype));
   return stackLast([map("add", map("multiply", re, 2), im), ...parts]);
 }

@@ -13,7 +13,6 @@ export {
 export {
   argwhere,
   type CompressOptions,
-  type CountNonzeroOptions,
   compress,
   countNonzero,
   extract,

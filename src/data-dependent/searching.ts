@@ -23,13 +23,15 @@ import { type ArrayLike, toNode, wrap } from "../array/operands.js";
 import { promoteToCompare } from "../array/promotion.js";
 import { nonEmpty } from "../indexing/padding.js";
 import { toIndices, toPositions } from "../indexing/positions.js";
-import { groupSlices, isNan, sortKeys } from "./groups.js";
+import { groupSlices, hasNan, sortKeys } from "./groups.js";
 
 /** Two operands, of which an empty JS list goes with strings as well as with numbers. */
 export function withEmptyListsTyped(call: string, a: unknown, b: unknown): [unknown, unknown] {
-  const isEmptyList = (x: unknown): boolean => Array.isArray(x) && x.length === 0;
-  const typed = (x: unknown, other: unknown): unknown =>
-    isEmptyList(x) ? wrap(zeros({ dtype: toNode(call, other).dtype, shape: [0] })) : x;
+  const typed = (x: unknown, other: unknown): unknown => {
+    const standsForWords =
+      Array.isArray(x) && x.length === 0 && toNode(call, other).dtype === "string";
+    return standsForWords ? wrap(zeros({ dtype: "string", shape: [0] })) : x;
+  };
   return [typed(a, b), typed(b, a)];
 }
 
@@ -99,7 +101,7 @@ export function isMember(call: string, x: Node, candidates: Node): Node {
   }
   if (isComplex(x.dtype)) {
     const [candidateKeys, keys] = jointKeys(call, flat, x);
-    return map("and", map("not", isNan(x)), isMember(call, keys, candidateKeys));
+    return map("and", map("not", hasNan(x)), isMember(call, keys, candidateKeys));
   }
   const [length] = flat.shape;
   if (typeof length === "number" && length <= MAX_COMPARED) {

@@ -9,9 +9,11 @@ import { formatShape, maxSize, type Size } from "../../ir/size.js";
 import { checkOptions } from "../array/arguments.js";
 import { conform } from "../array/broadcasting.js";
 import type { NDArray } from "../array/ndarray.js";
-import { type ArrayLike, convert, needDType, toNode, wrap } from "../array/operands.js";
+import { type ArrayLike, convert, needDType, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
-import { byParts, scatterAny } from "../indexing/combine.js";
+import { byParts } from "../functions/complex/pairs.js";
+import { toNumeric } from "../functions/parameters.js";
+import { scatterAny } from "../indexing/combine.js";
 import {
   type SizeLike,
   saturate,
@@ -47,15 +49,10 @@ function sizeHolding(call: string, positions: Node): Size {
 function segmentsOf(call: string, ids: ArrayLike, options?: SegmentOptions): Segments {
   const { numSegments } = checkOptions(call, options, ["numSegments"]);
   const indices = toIndices(call, ids);
-  const within = (size: Size): Node =>
-    toPositions(call, indices, size, { mode: "mark", wrap: false });
-  if (numSegments === undefined) {
-    const positions = within(MAX_SIZE);
-    // An id too large for int32 is marked, and must not pass for a negative one here.
-    return { call, positions, size: sizeHolding(call, saturate(indices.node)) };
-  }
-  const size = toSize(call, "numSegments", numSegments);
-  return { call, positions: within(size), size };
+  const given = numSegments === undefined ? undefined : toSize(call, "numSegments", numSegments);
+  const positions = toPositions(call, indices, given ?? MAX_SIZE, { mode: "mark", wrap: false });
+  // An id too large for int32 is marked too, so the size has to come from the ids themselves.
+  return { call, positions, size: given ?? sizeHolding(call, saturate(indices.node)) };
 }
 
 /** `data` has the ids' axes first, or is one scalar for all of them. */
@@ -77,12 +74,6 @@ function reduceSegments(fn: Combiner, { call, positions, size }: Segments, data:
 
 const sizesOf = (segments: Segments): Node => reduceSegments("add", segments, full([], 1, "int32"));
 
-function toNumbers(call: string, data: ArrayLike): Node {
-  const node = toNode(call, data);
-  needDType(call, node, (dtype) => dtype !== "string", "numbers");
-  return node;
-}
-
 function accumulate(
   call: string,
   fn: Combiner,
@@ -90,7 +81,7 @@ function accumulate(
   ids: ArrayLike,
   options?: SegmentOptions,
 ): Node {
-  const node = toNumbers(call, data);
+  const node = toNumeric(call, data);
   const isExtremum = fn === "minimum" || fn === "maximum";
   if (isExtremum) needDType(call, node, isReal, "real numbers or bools");
   const terms = node.dtype === "bool" && !isExtremum ? cast(node, "int64") : node;
@@ -169,7 +160,7 @@ export function segmentMean<T extends ArrayLike>(
   options?: SegmentOptions,
 ): NDArray<Mean<DTypeOf<T>>> {
   const call = "segmentMean";
-  const node = toNumbers(call, data);
+  const node = toNumeric(call, data);
   const terms = isFloat(node.dtype) || isComplex(node.dtype) ? node : cast(node, "float64");
   const segments = segmentsOf(call, ids, options);
   const sizes = sizesOf(segments);
@@ -177,7 +168,7 @@ export function segmentMean<T extends ArrayLike>(
     const sums = reduceSegments("add", segments, part);
     return map("divide", sums, spread(cast(sizes, part.dtype), 0, sums.shape));
   };
-  return wrap(byParts([terms], mean));
+  return wrap(byParts(terms, mean));
 }
 
 export interface BincountOptions {
@@ -224,7 +215,7 @@ export function bincount(x: ArrayLike, options?: BincountOptions): NDArray {
       : toSize(call, "length", length);
   const bins = { call, positions, size };
   if (weights === undefined) return wrap(sizesOf(bins));
-  const terms = conform(`${call} (weights)`, toNumbers(call, weights), positions.shape);
+  const terms = conform(`${call} (weights)`, toNumeric(call, weights), positions.shape);
   const dtype = isComplex(terms.dtype) ? "complex128" : "float64";
   return wrap(reduceSegments("add", bins, convert(call, terms, dtype)));
 }

@@ -18,10 +18,11 @@ import {
 import { ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { formatShape, productOf, sameSize } from "../../ir/size.js";
-import { checkAxes, checkAxis, checkFlag, checkOptions } from "../array/arguments.js";
+import { checkAxis, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert, toNode, toNodeOf, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
+import { type ReductionOptions, reductionOver } from "../functions/reductions/reduction.js";
 import {
   checkPadding,
   type Padding,
@@ -113,26 +114,19 @@ export function argwhere(x: ArrayLike, options?: SizeOptions): NDArray<"int32"> 
   return wrap(concat(columns, 1));
 }
 
-export interface CountNonzeroOptions {
-  axis?: number | readonly number[] | null;
-  keepdims?: boolean;
-}
-
 /**
  * How many elements are not zero, over some axes or all.
  *
  * @example
  * lz.countNonzero([[0, 4], [5, 6]], { axis: 1 }).toArray(); // [1, 2]
  */
-export function countNonzero(x: ArrayLike, options?: CountNonzeroOptions): NDArray<"int32"> {
+export function countNonzero(x: ArrayLike, options?: ReductionOptions): NDArray<"int32"> {
   const call = "countNonzero";
-  const { axis, keepdims } = checkOptions(call, options, ["axis", "keepdims"]);
   const mask = toMask(call, x);
-  const axes = checkAxes(call, axis, mask.shape.length);
+  const given = checkOptions(call, options, ["axis", "keepdims"]);
+  const { axes, finish } = reductionOver(call, mask, given);
   const isTotal = axes.length === mask.shape.length;
-  const counts = isTotal ? count(mask) : reduce("add", cast(mask, "int32"), axes);
-  const kept = mask.shape.map((size, at) => (axes.includes(at) ? 1 : size));
-  return wrap(checkFlag(call, "keepdims", keepdims) ? reshape(counts, kept) : counts);
+  return wrap(finish(isTotal ? count(mask) : reduce("add", cast(mask, "int32"), axes)));
 }
 
 /** The slices along the first axis where a mask, read in row-major order, is true. */
@@ -141,9 +135,8 @@ function selectSlices(call: string, mask: Node, x: Node): Node {
   const covers = sameSize(productOf(mask.shape), size);
   if (covers && x.shape.length === 1) return select(mask, x, selectedSize(mask, call));
   const positions = truePositions(mask, call);
-  return gather(x, [
-    covers ? positions : index(positions, { size, mode: "raise", wrap: false, call }),
-  ]);
+  if (covers) return gather(x, [positions]);
+  return gather(x, [index(positions, { size, mode: "raise", wrap: false, call })]);
 }
 
 export interface CompressOptions extends SizeOptions {
@@ -156,7 +149,7 @@ export interface CompressOptions extends SizeOptions {
  * axis's end; a true element past that end is an `IndexError`.
  *
  * @example
- * lz.compress([true, false, true], [[1, 2, 3], [4, 5, 6]], { axis: 1 }).toArray(); // [[1, 3], [4, 6]]
+ * lz.compress([false, true], [[1, 2], [3, 4]], { axis: 1 }).toArray(); // [[2], [4]]
  */
 export function compress<T extends ArrayLike>(
   mask: ArrayLike,

@@ -9,48 +9,46 @@ import {
   scatter,
   sizeValue,
 } from "../../ir/build.js";
-import { type DType, isComplex } from "../../ir/dtype.js";
+import { isComplex } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
 import type { Combiner } from "../../ir/scalar-ops.js";
 import { productOf, upperBound } from "../../ir/size.js";
+import { multiply } from "../functions/complex/arithmetic.js";
+import { join, split } from "../functions/complex/pairs.js";
+import { combinerFor } from "../functions/reductions/reduction.js";
 import { nonEmpty } from "./padding.js";
 import { allInRange, spread } from "./read.js";
 
 export type Write = Combiner | "set";
 
-/** On bools, adding is "or" and multiplying is "and". */
-function combinerFor(fn: Combiner, dtype: DType): Combiner {
-  if (dtype !== "bool") return fn;
-  return fn === "add" || fn === "maximum" ? "maximum" : "minimum";
+/** Applies a combiner that treats the parts of complex numbers separately: any but a product. */
+function partwise(
+  fn: Combiner,
+  x: Node,
+  y: Node,
+  apply: (fn: Combiner, x: Node, y: Node) => Node,
+): Node {
+  if (!isComplex(x.dtype)) {
+    return apply(fn === "add" || fn === "multiply" ? combinerFor(fn, x.dtype) : fn, x, y);
+  }
+  const [a, b] = [split(x), split(y)];
+  return join({ re: apply(fn, a.re, b.re), im: apply(fn, a.im, b.im) });
 }
 
-/** Applies a function that is linear over the reals to real arrays, or to each complex part. */
-export function byParts(operands: readonly Node[], apply: (...parts: Node[]) => Node): Node {
-  if (!isComplex(operands[0].dtype)) return apply(...operands);
-  const onPart = (part: "real" | "imag"): Node => apply(...operands.map((x) => map(part, x)));
-  return map("complex", onPart("real"), onPart("imag"));
-}
-
-export const negate = (x: Node): Node => byParts([x], (part) => map("negative", part));
+const multiplyComplex = (x: Node, y: Node): Node => join(multiply(split(x), split(y)));
 
 /** What `x` holds once `value` has been written to each of its elements. */
 export function combine(fn: Write, x: Node, value: Node): Node {
   if (fn === "set") return value;
   if (fn === "multiply" && isComplex(x.dtype)) return multiplyComplex(x, value);
-  return byParts([x, value], (a, b) => map(combinerFor(fn, x.dtype), a, b));
+  return partwise(fn, x, value, map);
 }
 
 /** `scatter`, for bools and complex numbers too. */
 export function scatterAny(fn: Write, x: Node, positions: readonly Node[], updates: Node): Node {
   if (fn === "set") return scatter(fn, x, positions, updates);
   if (fn === "multiply" && isComplex(x.dtype)) return scatterProducts(x, positions, updates);
-  return byParts([x, updates], (a, b) => scatter(combinerFor(fn, x.dtype), a, positions, b));
-}
-
-function multiplyComplex(x: Node, y: Node): Node {
-  const [a, b, c, d] = [x, y].flatMap((z) => [map("real", z), map("imag", z)]);
-  const re = map("subtract", map("multiply", a, c), map("multiply", b, d));
-  return map("complex", re, map("add", map("multiply", a, d), map("multiply", b, c)));
+  return partwise(fn, x, updates, (combiner, a, b) => scatter(combiner, a, positions, b));
 }
 
 /**

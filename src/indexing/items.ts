@@ -58,3 +58,8 @@ export function axesTaken(item: Item): number {
 
 /** NumPy's advanced indices. An integer is one too, with no axes. */
 export const isAdvanced = ({ kind }: Item): boolean => kind === "indices" || kind === "mask";
+
+export function nodesOf(item: Item): Node[] {
+  if (item.kind === "mask") return [item.mask];
+  return item.kind === "indices" ? [item.indices.node] : [];
+}

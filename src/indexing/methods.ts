@@ -5,7 +5,7 @@ import type { Shape } from "../../ir/size.js";
 import { checkOptions } from "../array/arguments.js";
 import { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "../array/operands.js";
-import { type IndexItem, type Item, toItem } from "./items.js";
+import { type IndexItem, type Item, nodesOf, toItem } from "./items.js";
 import { SIZE_OPTIONS } from "./padding.js";
 import { type GetOptions, read } from "./read.js";
 import { type UpdateOptions, update } from "./update.js";
@@ -22,6 +22,8 @@ export class Indexed<D extends DType = DType> {
   constructor(x: Node, items: readonly Item[]) {
     this.#x = x;
     this.#items = items;
+    // Nothing is built yet, but disposing the handles must no longer free these values.
+    for (const node of [x, ...items.flatMap(nodesOf)]) node.cell.builtOn = true;
   }
 
   /**

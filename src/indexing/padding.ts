@@ -72,9 +72,8 @@ export function givenFill(x: Node, axis: number, { call, fillValue }: Padding): 
   if (fillValue === undefined) return undefined;
   const fill = toNodeOf(call, fillValue, x.dtype);
   if (fill.shape.length === 0) return fill;
-  const oneSlice = x.shape.with(axis, 1);
-  const shape = fill.shape.length === x.shape.length ? oneSlice : x.shape.toSpliced(axis, 1);
-  return reshape(stretch(`${call} (fillValue)`, fill, shape), oneSlice);
+  const oneSlice = stretch(`${call} (fillValue)`, fill, x.shape.toSpliced(axis, 1));
+  return reshape(oneSlice, x.shape.with(axis, 1));
 }
 
 /** `x`, which with `overflow: "throw"` raises if the real `count` is more than the size. */

@@ -56,7 +56,8 @@ function toBound(call: string, name: string, bound: unknown): Bound {
   if (bound instanceof Dim) return bound;
   if (!(bound instanceof NDArray)) return toWhole(call, name, bound);
   const node = toScalarNode(call, name, bound);
-  return node.op.kind === "sizeValue" ? node.op.size : saturate(assertWhole(call, name, node));
+  if (node.op.kind === "sizeValue") return node.op.size;
+  return map("maximum", saturate(assertWhole(call, name, node)), -MAX_SIZE);
 }
 
 function toWhole(call: string, name: string, value: unknown): number {

@@ -1,12 +1,14 @@
 /** `x[index] = value` and its accumulating kin, as one scatter or, where that will do, no scatter. */
 import { assume, iota, map, reshape, sizeValue } from "../../ir/build.js";
-import { isComplex, isReal } from "../../ir/dtype.js";
+import { isReal } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
 import type { Shape } from "../../ir/size.js";
 import { checkOptions } from "../array/arguments.js";
 import { stretch } from "../array/broadcasting.js";
 import { needDType, toNodeOf } from "../array/operands.js";
-import { combine, negate, scatterAny, type Write } from "./combine.js";
+import { byParts } from "../functions/complex/pairs.js";
+import { op } from "../functions/formula.js";
+import { combine, scatterAny, type Write } from "./combine.js";
 import type { Item } from "./items.js";
 import { zeroFill } from "./padding.js";
 import { checkMode, type IndexMode } from "./positions.js";
@@ -41,14 +43,14 @@ export function update(
   checkUpdatable(call, kind, x);
   const region = regionOf(call, x, items, mode);
   const given = withRankAtMost(region.shape.length, toNodeOf(call, value, x.dtype));
-  const written = write(call, WRITES[kind], region, kind === "subtract" ? negate(given) : given);
+  const operand = kind === "subtract" ? byParts(given, op.negative) : given;
+  const written = write(call, WRITES[kind], region, operand);
   return assume(reshape(written, region.source.shape), x.shape, call);
 }
 
 function checkUpdatable(call: string, kind: Update, x: Node): void {
-  if (kind === "set") return;
   if (kind === "min" || kind === "max") needDType(call, x, isReal, "real numbers or bools");
-  needDType(call, x, (dtype) => isReal(dtype) || isComplex(dtype), "numbers");
+  else if (kind !== "set") needDType(call, x, (dtype) => dtype !== "string", "numbers");
   if (kind === "subtract") needDType(call, x, (dtype) => dtype !== "bool", "numbers");
 }
 
