@@ -78,7 +78,8 @@ export class Pointer extends Source {
   /** Stores the lanes that `mask` selects. There must be room for all lanes, as any may be written. */
   compress(index: Index, value: Value, mask: Value): void {
     const stored = coerce(value, typeFor(this.dtype), mask.lanes);
-    emit({ kind: "compress", place: this.place(index), value: stored, mask });
+    if (mask.lanes === 1) this.store(index, stored);
+    else emit({ kind: "compress", place: this.place(index), value: stored, mask });
   }
 
   copyFrom(source: Pointer, count: Index): void {
