@@ -20,11 +20,14 @@ export function reduceAngle(angle: Value): ReducedAngle {
   const rounder = rounderOf(formatOf(wide));
   const rounded = wide.mul(2 / Math.PI).add(rounder);
   const count = rounded.sub(rounder);
-  const parts = QUARTER_TURN[angle.type === "float32" ? "widened" : "float64"];
-  return {
-    quarters: rounded.bits("int64").to(formatOf(angle).signed),
-    rest: parts.reduce((rest, part) => rest.sub(count.mul(part)), wide).to(angle.type),
-  };
+  const quarters = rounded.bits("int64").to(formatOf(angle).signed);
+  if (angle.type === "float32") {
+    const [first, second] = QUARTER_TURN.widened.map((part) => count.mul(part));
+    return { quarters, rest: wide.sub(first).sub(second).to("float32") };
+  }
+  const [first, second, third, fourth] = QUARTER_TURN.float64.map((part) => count.mul(-part));
+  const [sum, error] = exactSum(wide.add(first), second);
+  return { quarters, rest: sum.add(error.add(third)).add(fourth) };
 }
 
 const DIGITS = table("int32", Int32Array.from(TURNS_PER_RADIAN));

@@ -54,22 +54,27 @@ export function exactSum(a: Value, b: Value): [sum: Value, error: Value] {
   return [sum, a.sub(sum).add(b)];
 }
 
-function horner(x: Value, coefficients: readonly number[]): Value {
-  const [highest, ...lower] = coefficients.toReversed();
-  return lower.reduce((sum, coefficient) => sum.mul(x).add(coefficient), like(x, highest));
-}
+/** Continues Horner's rule from `higher`, the part of a polynomial above these coefficients. */
+const horner = (x: Value, coefficients: readonly number[], higher: Value): Value =>
+  coefficients.reduceRight((sum, coefficient) => sum.mul(x).add(coefficient), higher);
 
-/** Coefficients start at the constant term. A long polynomial runs as two chains, which overlap. */
+/**
+ * Coefficients start at the constant term. The higher terms of a long polynomial run as two chains,
+ * which the processor overlaps. The lowest stay in one, as the chains may nearly cancel.
+ */
 export function polynomial(x: Value, coefficients: readonly number[]): Value {
-  if (coefficients.length <= 6) return horner(x, coefficients);
-  const [first, ...rest] = coefficients;
+  const { length } = coefficients;
+  if (length <= 8) return horner(x, coefficients.slice(0, -1), like(x, coefficients[length - 1]));
+  const inOneChain = Math.floor(length / 4);
   const square = x.mul(x);
-  const chain = (parity: number): Value =>
-    horner(
+  const higher = coefficients.slice(inOneChain);
+  const [evens, odds] = [0, 1].map((parity) =>
+    polynomial(
       square,
-      rest.filter((_, at) => at % 2 === parity),
-    );
-  return chain(0).mul(x).add(chain(1).mul(square)).add(first);
+      higher.filter((_, at) => at % 2 === parity),
+    ),
+  );
+  return horner(x, coefficients.slice(0, inOneChain), odds.mul(x).add(evens));
 }
 
 /** `x + x^3 P(x^2)`, the form of an odd function whose slope at 0 is 1. */

@@ -3,6 +3,7 @@ import { bitsOf, isBigInt, isInteger, isSigned, type RealDType } from "../../ir/
 import { repeatWhile } from "../language/control.js";
 import { isWideType } from "../language/syntax.js";
 import { constant, lanesOf, select, type Value, variable } from "../language/value.js";
+import { formatOf, rounderOf } from "./float.js";
 
 export const isNarrow = (dtype: RealDType): boolean => isInteger(dtype) && bitsOf(dtype) < 32;
 
@@ -43,9 +44,9 @@ export function remainder(a: Value, b: Value, dtype: RealDType): Value {
 /** Anything where `b` is 0. */
 function flooredQuotient(a: Value, b: Value, dtype: RealDType): Value {
   if (!isBigInt(dtype)) {
-    // SIMD divides only floats. Adding 1.5 * 2^52 leaves the quotient, wrapped, in the low bits.
+    // SIMD divides only floats. Adding the rounder leaves the quotient, wrapped, in the low bits.
     const quotient = a.to("float64").div(b.to("float64")).floor();
-    const shifted = quotient.add(1.5 * 2 ** 52);
+    const shifted = quotient.add(rounderOf(formatOf(quotient)));
     return shifted.bits("int64").to(a.type);
   }
   if (!isSigned(dtype)) return a.div(b.max(1));

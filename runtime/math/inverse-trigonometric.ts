@@ -3,12 +3,12 @@ import { select, type Value } from "../language/value.js";
 import { ASIN, ATAN, HALF_PI } from "./coefficients.js";
 import { copysign, flipSign, formatOf, like, odd, oddSeries, signOf } from "./float.js";
 
-/** `quarters * π/2 - angle`. */
-function reflect(angle: Value, quarters: 1 | 2): Value {
-  const [head, tail] = HALF_PI[formatOf(angle).type];
-  return like(angle, quarters * head)
-    .sub(angle)
-    .add(quarters * tail);
+/** `quarters * π/2 - angle`, for at most two quarters. */
+function reflect(angle: Value, quarters: Value | number): Value {
+  const [head, tail] = HALF_PI[formatOf(angle).type].map((part) =>
+    typeof quarters === "number" ? like(angle, quarters * part) : quarters.mul(part),
+  );
+  return head.sub(angle.sub(tail));
 }
 
 /** For `x` up to 1/2 the angle is `asin x`. Beyond, it is `acos x = 2 asin √((1 - x) / 2)`. */
@@ -30,13 +30,12 @@ export function acos(x: Value): Value {
   return select(isSine, reflect(flipSign(angle, signOf(x)), 1), nearEnds);
 }
 
-/** The angle of a point in the first quadrant, from its lesser coordinate over its greater. */
-function firstQuadrant(ratio: Value, isSteep: Value): Value {
-  const angle = oddSeries(ratio, ATAN[formatOf(ratio).type]);
-  return select(isSteep, reflect(angle, 1), angle);
-}
+const atanUpToOne = (x: Value): Value => oddSeries(x, ATAN[formatOf(x).type]);
 
-export const atan = odd((x) => firstQuadrant(x.pickMin(like(x, 1).div(x)), x.gt(1)));
+export const atan = odd((x) => {
+  const angle = atanUpToOne(x.pickMin(like(x, 1).div(x)));
+  return select(x.gt(1), reflect(angle, 1), angle);
+});
 
 export function atan2(y: Value, x: Value): Value {
   const [rise, run] = [y.abs(), x.abs()];
@@ -44,6 +43,8 @@ export function atan2(y: Value, x: Value): Value {
   const quotient = rise.pickMin(run).div(run.pickMax(rise));
   // Two zeros lie along the axis, and two infinities on the diagonal.
   const ratio = select(rise.eq(run), rise.ne(0).to(x.type), quotient);
-  const angle = firstQuadrant(ratio, rise.gt(run));
-  return copysign(select(signOf(x).eq(0), angle, reflect(angle, 2)), y);
+  const fromAxis = atanUpToOne(ratio);
+  const [isSteep, isLeft] = [rise.gt(run), signOf(x).ne(0)];
+  const axis = select(isSteep, 1, select(isLeft, like(x, 2), 0));
+  return copysign(reflect(select(isSteep.xor(isLeft), fromAxis, fromAxis.neg()), axis), y);
 }
