@@ -11,8 +11,8 @@ import { type GetOptions, read } from "./read.js";
 import { type UpdateOptions, update } from "./update.js";
 
 /**
- * The part of an array that `x.at(...index)` names. An update converts its value to the array's
- * dtype, broadcasts it to the shape of `x.get(...index)`, and returns a new array.
+ * The part of an array that `x.at(...index)` names. An update broadcasts its value to the shape of
+ * `x.get(...index)`, and returns a new array of the same dtype.
  */
 export class Indexed<D extends DType = DType> {
   readonly #x: Node;

@@ -17,7 +17,14 @@ import { minSize, productOf, type Shape } from "../../ir/size.js";
 import { stretch } from "../array/broadcasting.js";
 import { type ArrayLike, toNodeOf } from "../array/operands.js";
 import type { Item } from "./items.js";
-import { checkAtMost, nonEmpty, padded, paddingOf, type SizeOptions } from "./padding.js";
+import {
+  checkAtMost,
+  nonEmpty,
+  type Padding,
+  padded,
+  paddingOf,
+  type SizeOptions,
+} from "./padding.js";
 import { type Bounds, checkMode, type IndexMode } from "./positions.js";
 import { isPicks, isRange, type Region, regionOf } from "./region.js";
 
@@ -57,7 +64,11 @@ export function read(call: string, x: Node, items: readonly Item[], options: Get
   if (padding && !region.axes.some((axis) => isPicks(axis) && axis.mask)) {
     throw new ValueError(`${call}: size needs a mask in the index. To pad an axis, use padTo.`);
   }
-  const picked = pickedFirst(region, { call, mode, fillValue });
+  return readRegion(region, { call, mode, fillValue }, padding);
+}
+
+export function readRegion(region: Region, reading: Reading, padding?: Padding): Node {
+  const picked = pickedFirst(region, reading);
   const rank = region.pickedShape.length;
   const sized = padded(picked, rank - 1, padding);
   const order = axesOf(sized);

@@ -1,8 +1,8 @@
 /** NumPy's indexing rules: which elements an index names, and in what shape. */
-import { assume, iota, reshape, select, selectedSize } from "../../ir/build.js";
+import { assume, full, iota, reshape, select, selectedSize } from "../../ir/build.js";
 import { IndexError, ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape, productOf, type Shape, type Size } from "../../ir/size.js";
+import { formatShape, productOf, type Shape, type Size, sameShape } from "../../ir/size.js";
 import { MAX_RANK } from "../array/arguments.js";
 import { commonShape, stretch } from "../array/broadcasting.js";
 import { axesTaken, type Item, isAdvanced } from "./items.js";
@@ -39,20 +39,15 @@ export function regionOf(call: string, x: Node, items: readonly Item[], mode: Bo
   const axes = expandEllipsis(call, items, x.shape.length).map((item): Range | Picks => {
     const axis = sourceShape.length;
     const sizes = x.shape.slice(axis, axis + (item.kind === "ellipsis" ? 1 : axesTaken(item)));
-    const spanned = item.kind === "mask" ? checkMask(call, item.mask, sizes, axis) : sizes;
+    const mask = item.kind === "mask" ? checkMask(call, item.mask, sizes, axis) : undefined;
+    const spanned = mask?.shape ?? sizes;
     const length = productOf(spanned);
     sourceShape.push(...spanned);
     baseShape.push(length);
-    switch (item.kind) {
-      case "slice":
-        return rangeOf(item.slice, length);
-      case "indices":
-        return { positions: toPositions(call, item.indices, length, { mode, wrap: true }) };
-      case "mask":
-        return picksOfMask(item.mask, `${call} with a mask`);
-      default:
-        return wholeRange(length);
-    }
+    if (mask) return picksOfMask(mask, `${call} with a mask`);
+    if (item.kind === "slice") return rangeOf(item.slice, length);
+    if (item.kind !== "indices") return wholeRange(length);
+    return { positions: toPositions(call, item.indices, length, { mode, wrap: true }) };
   });
 
   const pickedShape = broadcastPicks(call, axes.filter(isPicks));
@@ -91,11 +86,13 @@ function expandEllipsis(call: string, items: readonly Item[], rank: number): Ite
   return at < 0 ? [...items, ...rest] : items.toSpliced(at, 1, ...rest);
 }
 
-function checkMask(call: string, { shape }: Node, sizes: Shape, firstAxis: number): Shape {
+/** The mask to use on axes of these sizes. The standard lets a size of 0 stand for any size. */
+function checkMask(call: string, mask: Node, sizes: Shape, firstAxis: number): Node {
+  const shape = mask.shape.map((size, at) => (size === 0 ? sizes[at] : size));
   const clash = shape.findIndex(
     (size, at) => typeof size === "number" && typeof sizes[at] === "number" && size !== sizes[at],
   );
-  if (clash < 0) return shape;
+  if (clash < 0) return sameShape(shape, mask.shape) ? mask : full(shape, false, "bool");
   throw new IndexError(
     `${call}: the mask has size ${shape[clash]} where axis ${firstAxis + clash} has size ` +
       `${sizes[clash]}. A mask must have the shape of the axes it covers, ${formatShape(sizes)}.`,

@@ -64,6 +64,11 @@ describe("masks", () => {
     expect(plain(grid.get(true, [1, 0], 0))).toEqual([3, 0]);
   });
 
+  test("a mask of size 0 fits any axis, and selects nothing", () => {
+    expect(grid.get(lz.zeros([0], { dtype: "bool" })).eval().shape).toEqual([0, 3]);
+    expect(grid.get(lz.zeros([2, 0], { dtype: "bool" })).eval().shape).toEqual([0]);
+  });
+
   test("two masks pair their selections, which must be as long", () => {
     expect(plain(grid.get([true, true], [true, false, true]))).toEqual([0, 5]);
     expect(() => plain(grid.get([true, true], [true, true, true]))).toThrow(lz.ShapeError);

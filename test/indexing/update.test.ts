@@ -50,9 +50,27 @@ test("clip moves an update to the nearest end, and drop skips it", () => {
   expect(plain(lz.zeros([0]).at([0]).set(1, { mode: "drop" }))).toEqual([]);
 });
 
-test("a value is converted to the array's dtype first", () => {
-  const counts = lz.asarray([1, 2], { dtype: "int8" }).at([0, 1]).add([2.9, 127]);
-  expect([counts.dtype, plain(counts)]).toEqual(["int8", [3, -127]]);
+describe("integers updated with floats", () => {
+  const integers = lz.asarray([10, -10, 0], { dtype: "int8" });
+
+  test("keep their dtype, and truncate the result as NumPy does", () => {
+    const halved = integers.at(":2").multiply(0.55);
+    expect([halved.dtype, plain(halved)]).toEqual(["int8", [5, -5, 0]]);
+    expect(plain(integers.at(":").subtract(lz.asarray(1.5)))).toEqual([8, -11, -1]);
+    expect(plain(integers.at(integers.ne(0)).add(0.5))).toEqual([10, -9, 0]);
+    expect(plain(integers.at([0, 0, 7]).add([1.5, 1.5, 1], { mode: "drop" }))).toEqual([
+      12, -10, 0,
+    ]);
+    expect(plain(lz.jit((factor) => integers.at(0).multiply(factor))(0.5))).toEqual([5, -10, 0]);
+  });
+
+  test("stay exact past 2^53 where the value is whole or does not reach", () => {
+    const big = lz.asarray([2n ** 53n + 1n, 4n]);
+    const exactly = (y) => y.toArray({ bigint: true });
+    expect(exactly(big.at(1).multiply(0.5))).toEqual([2n ** 53n + 1n, 2n]);
+    expect(exactly(big.at([0]).multiply([3]))).toEqual([3n * (2n ** 53n + 1n), 4n]);
+    expect(exactly(big.at(0).add(lz.asarray(2)))).toEqual([2n ** 53n + 3n, 4n]);
+  });
 });
 
 test("a value may have surplus axes of size 1", () => {
