@@ -1,7 +1,9 @@
 /** NumPy 2's promotion of several operands, in which JS scalars are weak. */
-import { cast } from "../../ir/build.js";
+import { cast, map } from "../../ir/build.js";
 import {
   type DType,
+  integerRange,
+  isBigInt,
   isComplex,
   isFloat,
   isInteger,
@@ -78,6 +80,8 @@ export function promote(
  */
 export function promoteToCompare(call: string, a: unknown, b: unknown): [Node, Node] {
   const [first, second] = [a, b].map((x) => (isWeak(x) ? x : NDArray.wrap(toNode(call, x))));
+  const traced = againstWide(call, first, second) ?? againstWide(call, second, first)?.reverse();
+  if (traced) return [traced[0], traced[1]];
   const operands = [widened(call, first, second), widened(call, second, first)];
   const dtypes = operands.flatMap((x) => (x instanceof NDArray && !isWeak(x) ? x.dtype : []));
   if (dtypes.includes("uint64") && dtypes.some(isSigned)) {
@@ -87,6 +91,24 @@ export function promoteToCompare(call: string, a: unknown, b: unknown): [Node, N
   }
   const [x, y] = promote(call, operands);
   return [x, y];
+}
+
+/**
+ * A traced whole number and an array of 64-bit integers, in the array's dtype. If the number turns
+ * out to lie past that dtype's range, a 0 and a 1 in the same order stand in for the two.
+ */
+function againstWide(call: string, number: unknown, array: unknown): Node[] | undefined {
+  if (!weakOf(number) || !(array instanceof NDArray) || !isBigInt(array.dtype)) return undefined;
+  if (!isWhole(number)) return undefined;
+  const [value, elements] = [toNode(call, number), toNode(call, array)];
+  const [low, high] = integerRange(array.dtype);
+  const above = map("lessEqual", Number(high + 1n), value);
+  const below = map("less", value, Number(low));
+  const outside = map("or", above, below);
+  return [
+    map("where", outside, cast(above, array.dtype), cast(value, array.dtype)),
+    map("where", outside, cast(below, array.dtype), elements),
+  ];
 }
 
 /** A whole scalar that may not fit the integers it is compared with, in a dtype that holds it. */

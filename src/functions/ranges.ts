@@ -104,8 +104,10 @@ function knownRange(
   step: number | bigint,
   dtype: DType | undefined,
 ): Node {
+  // Numbers too large for an integer dtype are whole only because floats that large all are.
+  const largest = dtype === "uint64" ? 2 ** 64 : 2 ** 63;
   const isWhole = (limit: number | bigint): boolean =>
-    typeof limit === "bigint" || (Number.isInteger(limit) && Math.abs(limit) <= 2 ** 64);
+    typeof limit === "bigint" || (Number.isInteger(limit) && Math.abs(limit) <= largest);
   const needFit = (target: DType, length: number, ends: readonly (number | bigint)[]): void => {
     const misfit = ends.find((end) => length > 0 && isInteger(target) && !fitsDType(end, target));
     if (misfit !== undefined) throw doesNotFit("arange", misfit, target);

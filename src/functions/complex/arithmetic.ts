@@ -1,4 +1,4 @@
-import { literal } from "../../../ir/build.js";
+import { literal, stopGradient } from "../../../ir/build.js";
 import type { Node } from "../../../ir/node.js";
 import { isZero, op, type Term } from "../formula.js";
 import { choose, mapParts, type Pair } from "./pairs.js";
@@ -39,14 +39,13 @@ export function divide(a: Pair, b: Pair): Pair {
   const turned = ({ re, im }: Pair): Pair => ({ re: im, im: op.negative(re) });
   const steep = op.less(op.abs(b.re), op.abs(b.im));
   const [top, bottom] = [a, b].map((z) => choose(steep, turned(z), z));
-  // A ratio of 0 for a zero divisor gives each part divided by zero.
-  const byZero = vanishes(b);
-  const ratio = op.divide(bottom.im, op.where(byZero, 1, bottom.re));
-  const divisor = op.where(byZero, 0, op.add(bottom.re, op.multiply(bottom.im, ratio)));
-  return {
+  const ratio = op.divide(bottom.im, bottom.re);
+  const divisor = op.add(bottom.re, op.multiply(bottom.im, ratio));
+  const quotient = {
     re: op.divide(op.add(top.re, op.multiply(top.im, ratio)), divisor),
     im: op.divide(op.subtract(top.im, op.multiply(top.re, ratio)), divisor),
   };
+  return choose(vanishes(b), scale(mapParts(a, stopGradient), Infinity), quotient);
 }
 
 export const reciprocal = (z: Pair): Pair => divide(oneLike(z), z);

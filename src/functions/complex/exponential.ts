@@ -93,7 +93,7 @@ function wholePower(base: Pair, count: Node): Pair {
   for (let bit = 0; bit < EXPONENT_BITS; bit++) {
     const half = op.floor(multiply(rest, 0.5));
     const isOdd = less(multiply(half, 2), rest);
-    product = choose(isOdd, complex.multiply(product, square), product);
+    product = choose(isOdd, bit === 0 ? base : complex.multiply(product, square), product);
     // Squaring stops with the exponent's bits, or an unused overflow would reach the gradient.
     square = choose(less(0, half), complex.multiply(square, square), square);
     rest = half;

@@ -9,6 +9,7 @@ import {
   isReal,
 } from "../../../ir/dtype.js";
 import { ValueError } from "../../../ir/errors.js";
+import { isPlainObject } from "../../array/arguments.js";
 import { aligned } from "../../array/broadcasting.js";
 import { type ArrayLike, toNode } from "../../array/operands.js";
 import { isWeak, isWhole, promote, weakResult } from "../../array/promotion.js";
@@ -65,6 +66,9 @@ export function clip<X extends ArrayLike, Low extends ArrayLike = X, High extend
   max?: High | null,
 ): Derived<Clipped<X, Low | High>, X | Low | High> {
   const call = "clip";
+  if (isPlainObject(min) && ("min" in min || "max" in min)) {
+    throw new ValueError(`${call}: the bounds are not options. Write clip(x, min, max).`);
+  }
   const bounds = [
     [op.maximum, min],
     [op.minimum, max],

@@ -32,7 +32,7 @@ export function reshape<X extends ArrayLike, S extends Shape | Size>(
   options?: { copy?: boolean | null },
 ): Reshaped<X, S> {
   const call = "reshape";
-  if (typeof options === "number") {
+  if (typeof shape === "number" && typeof options === "number") {
     throw new ShapeError(`${call}: the sizes go in one list, such as [${shape}, ${options}]`);
   }
   checkFlag(call, "copy", checkOptions(call, options, ["copy"]).copy ?? undefined);

@@ -1,0 +1,91 @@
+import * as lz from "lazuli";
+import { expect, test } from "vitest";
+import answers from "../functions/fixtures/numpy.json" with { type: "json" };
+
+const DTYPES = Object.keys(answers.promotion);
+const int8 = lz.asarray(Int8Array.of(-1, 100));
+
+test.each(DTYPES)("%s promotes as in NumPy, with arrays and with scalars", (dtype) => {
+  const x = lz.ones(1, { dtype });
+  const others = [
+    ...DTYPES.map((other) => lz.ones([], { dtype: other })),
+    true,
+    1,
+    0.5,
+    { re: 0, im: 1 },
+  ];
+  const expected = answers.promotion[dtype].split(" ");
+  expect(others.map((other) => lz.add(x, other).dtype)).toEqual(expected);
+  expect(others.map((other) => lz.multiply(other, x).dtype)).toEqual(expected);
+  expect(others.map((other) => lz.resultType(dtype, other))).toEqual(expected);
+});
+
+test("the order of three dtypes does not matter", () => {
+  expect(lz.resultType("int8", "uint16", "float32")).toBe("float32");
+  expect(lz.resultType("float32", "int8", "uint16")).toBe("float32");
+});
+
+test("scalars alone keep their own dtypes, and a list is not weak", () => {
+  const results = [lz.add(1, 2), lz.add(1n, 2n), lz.add(1n, 2), int8.add(1n), int8.add([1])];
+  expect(results.map(({ dtype }) => dtype)).toEqual([
+    "float64",
+    "int64",
+    "float64",
+    "int8",
+    "float64",
+  ]);
+});
+
+test("a scalar outside the dtype throws in arithmetic, but divides and compares", () => {
+  expect(() => int8.mul(128)).toThrow(lz.DTypeError);
+  expect(int8.div(1000).toArray()).toEqual([-0.001, 0.1]);
+  expect(int8.lt(1000).toArray()).toEqual([true, true]);
+  expect(int8.gt(-(2n ** 80n)).toArray()).toEqual([true, true]);
+  expect(lz.equal(Uint8Array.of(255), -1).toArray()).toEqual([false]);
+});
+
+test("64-bit integers compare exactly with each other and with scalars", () => {
+  const signed = lz.asarray([2n ** 63n - 1n, -1n]);
+  const unsigned = lz.asarray(BigUint64Array.of(2n ** 63n, 2n ** 64n - 1n));
+  expect(signed.lt(unsigned).toArray()).toEqual([true, true]);
+  expect(signed.eq(unsigned).toArray()).toEqual([false, false]);
+  expect(signed.ge(2n ** 63n).toArray()).toEqual([false, false]);
+  expect(unsigned.gt(-1).toArray()).toEqual([true, true]);
+  expect(lz.equal(2n ** 53n + 1n, 2n ** 53n).item()).toBe(false);
+});
+
+test("a traced number stays weak through arithmetic", () => {
+  const scaled = lz.jit((x, k) => x.mul(k.add(1).neg()));
+  expect(scaled(lz.ones(1, { dtype: "float32" }), 0.5).data()).toEqual(Float32Array.of(-1.5));
+  expect(scaled(int8, 0).data()).toEqual(Int8Array.of(1, -100));
+  expect(scaled(int8, 0.5).data()).toEqual(Float64Array.of(1.5, -150));
+  expect(() => scaled(int8, 500)).toThrow(/^multiply: -501 does not fit int8/);
+});
+
+test("a traced number compares as the JS number does", () => {
+  const compared = (x, k) => [x.lt(k), x.eq(k), lz.less(k, x)];
+  const columns = [
+    int8,
+    lz.asarray([2n ** 63n - 1n, -(2n ** 63n)]),
+    lz.asarray(BigUint64Array.of(0n, 2n ** 63n, 2n ** 64n - 1n)),
+  ];
+  const traced = lz.jit(compared);
+  for (const x of columns) {
+    for (const k of [-1, 0.5, 100, 1000, 2 ** 63, -(2 ** 63), 2 ** 64, 1e30, -1e30]) {
+      const elements = x.toArray({ bigint: true });
+      const expected = [
+        elements.map((v) => v < k),
+        elements.map((v) => v <= k && v >= k),
+        elements.map((v) => k < v),
+      ];
+      expect(
+        compared(x, k).map((mask) => mask.toArray()),
+        `${x.dtype} ${k}`,
+      ).toEqual(expected);
+      expect(
+        traced(x, k).map((mask) => mask.toArray()),
+        `traced ${x.dtype} ${k}`,
+      ).toEqual(expected);
+    }
+  }
+});

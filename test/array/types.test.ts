@@ -1,0 +1,8 @@
+import { spawnSync } from "node:child_process";
+import { expect, test } from "vitest";
+
+test("the compiler infers the dtypes and shapes that typed/usage.ts states", () => {
+  const command = ["node_modules/typescript/bin/tsc", "-p", "test/array/typed"];
+  const { status, stdout } = spawnSync(process.execPath, command, { encoding: "utf8" });
+  expect({ status, stdout }).toEqual({ status: 0, stdout: "" });
+});
