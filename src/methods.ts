@@ -1,7 +1,6 @@
 /** The chaining methods. They join `NDArray` from here, as the functions behind them import it. */
 import { axesOf, transpose } from "../ir/build.js";
 import type { DType } from "../ir/dtype.js";
-import type { Shape, Size } from "../ir/size.js";
 import { NDArray } from "./array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "./array/operands.js";
 import type { DTypeOf, Quotient, Total } from "./array/types.js";
@@ -13,6 +12,7 @@ import type { BinaryResult, ResultRule } from "./functions/elementwise/define.js
 import { logicalAnd, logicalNot, logicalOr } from "./functions/elementwise/logic.js";
 import { matmul, matrixTranspose } from "./functions/linear-algebra.js";
 import { type Reshaped, reshape } from "./functions/manipulation/reshaping.js";
+import type { ShapeLike } from "./functions/parameters.js";
 import { max, min } from "./functions/reductions/extrema.js";
 import type { ReductionOptions } from "./functions/reductions/reduction.js";
 import { mean } from "./functions/reductions/statistics.js";
@@ -66,7 +66,7 @@ declare module "./array/ndarray.js" {
     max<X extends NDArray>(this: X, options?: ReductionOptions): Like<X>;
     any<X extends NDArray>(this: X, options?: ReductionOptions): Derived<"bool", X>;
     all<X extends NDArray>(this: X, options?: ReductionOptions): Derived<"bool", X>;
-    reshape<X extends NDArray, T extends Shape | Size>(this: X, shape: T): Reshaped<X, T>;
+    reshape<X extends NDArray, T extends ShapeLike>(this: X, shape: T): Reshaped<X, T>;
     astype<X extends NDArray, T extends DType>(
       this: X,
       dtype: T,

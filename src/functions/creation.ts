@@ -1,24 +1,27 @@
 import { broadcast, iotaAlong, MAX_SIZE, zeros as zerosOf } from "../../ir/build.js";
 import type { DType } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
-import type { Shape, Size } from "../../ir/size.js";
-import { checkInteger, checkOptions, checkShape, checkSize } from "../array/arguments.js";
+import type { Shape } from "../../ir/size.js";
+import { checkInteger, checkOptions } from "../array/arguments.js";
 import { stretch } from "../array/broadcasting.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, toNodeOf, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
+import { type SizeLike, toSize } from "../indexing/positions.js";
 import { op } from "./formula.js";
 import {
   type CreationOptions,
   checkNoMore,
   creationOptions,
   needRank,
+  type ShapeLike,
   splitOptions,
+  toShape,
 } from "./parameters.js";
 import { type Derived, type Like, result } from "./result.js";
 
 export type Filler = <D extends DType = "float64">(
-  shape: Shape | Size,
+  shape: ShapeLike,
   options?: CreationOptions<D>,
 ) => NDArray<NoInfer<D>>;
 
@@ -36,7 +39,7 @@ const filler =
   (call: string, fill: Fill): Filler =>
   (shape, options) => {
     const { dtype = "float64" } = creationOptions(call, options);
-    return wrap(broadcast(fill(call, dtype), checkShape(call, shape)));
+    return wrap(broadcast(fill(call, dtype), toShape(call, shape)));
   };
 
 const fillerLike =
@@ -102,14 +105,14 @@ export const emptyLike = fillerLike("emptyLike", zero);
  * lz.full([3], 7).toArray(); // [7, 7, 7]
  */
 export function full<T extends ArrayLike, D extends DType = DTypeOf<T>>(
-  shape: Shape | Size,
+  shape: ShapeLike,
   fillValue: T,
   options?: CreationOptions<D>,
 ): NDArray<NoInfer<D>> {
   const call = "full";
   const { dtype } = creationOptions(call, options);
   const fill = dtype ? toNodeOf(call, fillValue, dtype) : toNode(call, fillValue);
-  return wrap(stretch(call, fill, checkShape(call, shape)));
+  return wrap(stretch(call, fill, toShape(call, shape)));
 }
 
 /**
@@ -148,12 +151,12 @@ function diagonals(call: string, shape: Shape, k: unknown): [Node, number] {
  * lz.eye(2, 3, { k: 1 }).toArray(); // [[0, 1, 0], [0, 0, 1]]
  */
 export function eye<D extends DType = "float64">(
-  nRows: Size,
+  nRows: SizeLike,
   options?: CreationOptions<D> & DiagonalOptions,
 ): NDArray<NoInfer<D>>;
 export function eye<D extends DType = "float64">(
-  nRows: Size,
-  nCols: Size | null | undefined,
+  nRows: SizeLike,
+  nCols: SizeLike | null | undefined,
   options?: CreationOptions<D> & DiagonalOptions,
 ): NDArray<NoInfer<D>>;
 export function eye(...args: unknown[]): NDArray {
@@ -161,7 +164,8 @@ export function eye(...args: unknown[]): NDArray {
   const [[nRows, nCols, ...extra], options] = splitOptions(args);
   checkNoMore(call, extra);
   const { dtype = "float64", k } = creationOptions(call, options, ["k"]);
-  const shape = [checkSize(call, "nRows", nRows), checkSize(call, "nCols", nCols ?? nRows)];
+  const rows = toSize(call, "nRows", nRows);
+  const shape = [rows, toSize(call, "nCols", nCols ?? rows)];
   return wrap(
     op.where(op.equal(...diagonals(call, shape, k)), one(call, dtype), zero(call, dtype)),
   );

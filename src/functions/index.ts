@@ -17,7 +17,7 @@ export * from "./linear-algebra.js";
 export * from "./manipulation/joining.js";
 export * from "./manipulation/rearranging.js";
 export * from "./manipulation/reshaping.js";
-export type { CreationOptions } from "./parameters.js";
+export type { CreationOptions, ShapeLike } from "./parameters.js";
 export * from "./ranges.js";
 export * from "./reductions/cumulative.js";
 export * from "./reductions/extrema.js";

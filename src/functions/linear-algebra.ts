@@ -116,7 +116,7 @@ export function matrixTranspose<X extends ArrayLike>(x: X): Like<X> {
 }
 
 export interface TensordotOptions {
-  /** How many last axes of `x1` meet as many first ones of `x2` (default 2), or two lists of axes. */
+  /** How many last axes of `x1` meet first ones of `x2` (default 2), or two lists of axes. */
   axes?: number | readonly (number | readonly number[])[];
 }
 

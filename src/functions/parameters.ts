@@ -1,11 +1,19 @@
 /** Checks of the parameters that several families of functions share. */
-import type { DType } from "../../ir/dtype.js";
+import { type DType, isReal } from "../../ir/dtype.js";
 import { ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape } from "../../ir/size.js";
-import { checkDType, checkOptions, describe, isPlainObject, MAX_RANK } from "../array/arguments.js";
+import { formatShape, type Shape } from "../../ir/size.js";
+import {
+  checkDType,
+  checkOptions,
+  checkShape,
+  describe,
+  isPlainObject,
+  MAX_RANK,
+} from "../array/arguments.js";
 import { isComplexScalar } from "../array/from-js.js";
 import { convert, needDType, toNode } from "../array/operands.js";
+import { type SizeLike, toSize } from "../indexing/positions.js";
 import { checkDevice, type Device } from "./device.js";
 
 export interface CreationOptions<D extends DType = DType> {
@@ -47,6 +55,17 @@ export function checkNoMore(call: string, extra: readonly unknown[]): void {
     throw new ValueError(`${call}: got ${describe(rest[0])} as an extra argument`);
 }
 
+/** A list of sizes, or one size for a vector. A size may be held by a 0-d array. */
+export type ShapeLike = SizeLike | readonly SizeLike[];
+
+export function toShape(call: string, shape: unknown): Shape {
+  const sizes = Array.isArray(shape) ? shape : [shape];
+  return checkShape(
+    call,
+    Array.from(sizes, (size) => toSize(call, "a size", size)),
+  );
+}
+
 export function checkList(call: string, arrays: unknown): readonly unknown[] {
   if (Array.isArray(arrays) && arrays.length > 0) return [...arrays];
   throw new ValueError(`${call}: needs a list of one or more arrays, but got ${describe(arrays)}`);
@@ -69,6 +88,12 @@ export function checkRank(call: string, rank: number): number {
 export function toNumeric(call: string, x: unknown): Node {
   const node = toNode(call, x);
   needDType(call, node, (dtype) => dtype !== "string", "numbers or bools");
+  return node;
+}
+
+export function toReal(call: string, x: unknown): Node {
+  const node = toNode(call, x);
+  needDType(call, node, isReal, "real numbers");
   return node;
 }
 

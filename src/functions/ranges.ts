@@ -15,10 +15,11 @@ import {
 import { checkChoice, checkFlag, checkOptions, checkSize, describe } from "../array/arguments.js";
 import { stretchAll } from "../array/broadcasting.js";
 import { doesNotFit, fitsDType } from "../array/from-js.js";
-import type { NDArray } from "../array/ndarray.js";
+import { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert, toNode, wrap } from "../array/operands.js";
 import { promote } from "../array/promotion.js";
 import type { DTypeOf, Promoted, Quotient } from "../array/types.js";
+import { type SizeLike, toSize } from "../indexing/positions.js";
 import { join, split } from "./complex/pairs.js";
 import { quotientDType } from "./elementwise/define.js";
 import { op } from "./formula.js";
@@ -30,7 +31,7 @@ import {
   splitOptions,
 } from "./parameters.js";
 
-type Limit = number | bigint | Dim;
+type Limit = bigint | SizeLike;
 
 /** int64 if the types show that every limit is whole. */
 type RangeDType<T> = [T extends number ? (`${T}` extends `${bigint}` ? never : T) : never] extends [
@@ -41,7 +42,8 @@ type RangeDType<T> = [T extends number ? (`${T}` extends `${bigint}` ? never : T
 
 /**
  * The numbers from `start` (default 0) up to but not including `stop`, `step` apart. They are int64
- * if all three are whole, and else float64. `start` and `stop` may be symbolic sizes.
+ * if all three are whole, and else float64. `start` and `stop` may be symbolic sizes, or 0-d
+ * arrays that hold sizes.
  *
  * @example
  * lz.arange(3).toArray(); // [0, 1, 2]
@@ -70,7 +72,8 @@ export function arange(...args: unknown[]): NDArray {
   const ends = second === undefined || second === null ? [0, first] : [first, second];
   const [start, stop, step] = [...ends, third ?? 1].map(checkLimit);
   if (step instanceof Dim || Number(step) === 0) {
-    throw new ValueError(`${call}: step must be a number other than 0, but got ${step}`);
+    const hint = step instanceof Dim ? ". Under jit, list it in { static }." : "";
+    throw new ValueError(`${call}: step must be a number other than 0, but got ${step}${hint}`);
   }
   const range =
     start instanceof Dim || stop instanceof Dim
@@ -79,13 +82,11 @@ export function arange(...args: unknown[]): NDArray {
   return wrap(convert(call, range, dtype ?? range.dtype));
 }
 
-function checkLimit(limit: unknown): Limit {
+function checkLimit(limit: unknown): Size | bigint {
+  if (limit instanceof NDArray) return toSize("arange", "a limit in an array", limit);
   if (limit instanceof Dim || typeof limit === "bigint") return limit;
   if (typeof limit === "number" && Number.isFinite(limit)) return limit;
-  throw new ValueError(
-    `arange: takes finite numbers and sizes, but got ${describe(limit)}. ` +
-      "Under jit, list a number that sets a length in { static }.",
-  );
+  throw new ValueError(`arange: takes finite numbers and sizes, but got ${describe(limit)}`);
 }
 
 /** `start + step * i`, leaving out what changes nothing. */
@@ -129,7 +130,7 @@ function knownRange(
   return dtype ? range : cast(range, "int64");
 }
 
-function symbolicRange(start: Limit, stop: Limit, step: number | bigint): Node {
+function symbolicRange(start: Size | bigint, stop: Size | bigint, step: number | bigint): Node {
   const wholeNumber = (limit: number | bigint): number => {
     if (Number.isSafeInteger(Number(limit))) return Number(limit);
     throw new ValueError(`arange: with a symbolic size, limits must be whole, but got ${limit}`);
@@ -147,7 +148,7 @@ export interface LinspaceOptions<D extends DType = DType> extends CreationOption
   endpoint?: boolean;
 }
 
-type Endpoint = Limit | Complex | NDArray;
+type Endpoint = Limit | Complex;
 
 /**
  * `num` evenly spaced numbers from `start` to `stop`, which are scalars or 0-d arrays.
@@ -159,11 +160,11 @@ export function linspace<
   A extends Endpoint,
   B extends Endpoint,
   D extends DType = Quotient<Promoted<A, B>>,
->(start: A, stop: B, num: Size, options?: LinspaceOptions<D>): NDArray<NoInfer<D>> {
+>(start: A, stop: B, num: SizeLike, options?: LinspaceOptions<D>): NDArray<NoInfer<D>> {
   const call = "linspace";
   const given = creationOptions(call, options, ["endpoint"]);
   const endpoint = checkFlag(call, "endpoint", given.endpoint, true);
-  const length = checkSize(call, "num", num);
+  const length = toSize(call, "num", num);
   const ends = promote(call, [start, stop], quotientDType);
   const { dtype = ends[0].dtype } = given;
   if (dtype === "string") throw new DTypeError(`${call}: needs numbers, but got string`);

@@ -127,8 +127,9 @@ def binary():
     case("binary", "clip", edge_values("int8"), 0.5, 2.5)
     case("binary", "where", sample(3, 1), sample(4, dtype="int8"), sample(4, dtype="float32"))
     case("binary", "where", sample(4) > 0, 1j, sample(4, dtype="float32"))
+    floats = edge_values("float64")[:, None], edge_values("float32")
     for options in [{}, {"equal_nan": True}, {"rtol": 0.5, "atol": 0}]:
-        case("binary", "isclose", edge_values("float64")[:, None], edge_values("float32"), **options)
+        case("binary", "isclose", *floats, **options)
     case("binary", "isclose", edge_values("complex128"), 0.5 + 0.250001j)
     case("binary", "allclose", sample(3, 4), sample(3, 4) + 1e-9)
     for other in [sample(3, 4), sample(4, 3), sample(12), sample(3, 4) + 1]:
@@ -138,7 +139,7 @@ def binary():
 
 
 def complex_extremes():
-    """Branch cuts, overflow and subnormals. NumPy's log1p and expm1 lose digits, so are left out."""
+    """Branch cuts, overflow and subnormals. NumPy's log1p and expm1 are too inexact to use."""
     sizes = [0, 1e-310, 1e-9, 1, 2, 710.2, 1.7e308]
     parts = sizes + [-float(size) for size in (0, 1, 2, 710.2)]
     grid = np.array([complex(re, im) for re in parts for im in parts])

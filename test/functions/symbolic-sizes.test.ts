@@ -30,6 +30,21 @@ test("arange runs to and from a symbolic size", () => {
   expect(() => lz.arange(0, n, 0.5)).toThrow(lz.ValueError);
 });
 
+test("a 0-d array stands for a size, so a traced length does not retrace", () => {
+  const ramp = lz.jit((n) =>
+    lz
+      .arange(n)
+      .add(lz.ones([n]))
+      .add(lz.eye(n).sum({ axis: 0 })),
+  );
+  expect([ramp(2).toArray(), ramp(3).toArray(), ramp.traces]).toEqual([[2, 3], [2, 3, 4], 1]);
+  expect(() => ramp(-1)).toThrow(lz.ValueError);
+  expect(() => ramp(1.5)).toThrow(lz.LazuliError);
+  const x = selected(4);
+  expect(lz.arange(x.dim(0)).shape).toEqual(x.shape);
+  expect(x.reshape([x.get(1), -1]).eval().shape).toEqual([2, 2]);
+});
+
 test("reshape works out -1, and checks the count when it runs", () => {
   expect(selected(4).reshape([-1, 2]).toArray()).toEqual([
     [1, 2],

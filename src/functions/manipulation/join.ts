@@ -6,7 +6,7 @@ import { checkAxis, checkSize } from "../../array/arguments.js";
 import { conform } from "../../array/broadcasting.js";
 import { checkRank } from "../parameters.js";
 
-/** The nodes with one shape, apart from the axis `free`. A number is preferred to a symbolic size. */
+/** The nodes with one shape, apart from the axis `free`. A number wins over a symbolic size. */
 function matched(call: string, nodes: readonly Node[], free?: number): Node[] {
   const [first] = nodes;
   const mismatch = (node: Node, other: Node): ShapeError =>

@@ -15,7 +15,6 @@ import {
   maxSize,
   minSize,
   multiplySizes,
-  type Shape,
   type Size,
   subtractSizes,
 } from "../../../ir/size.js";
@@ -28,6 +27,7 @@ import {
   describe,
 } from "../../array/arguments.js";
 import { type ArrayLike, toNode } from "../../array/operands.js";
+import { type ShapeLike, toShape } from "../parameters.js";
 import { type Like, result } from "../result.js";
 import type { Reshaped } from "./reshaping.js";
 
@@ -148,13 +148,13 @@ function rotate(x: Node, axis: number, shift: number): Node {
  * @example
  * lz.tile([1, 2], [2, 2]).toArray(); // [[1, 2, 1, 2], [1, 2, 1, 2]]
  */
-export function tile<X extends ArrayLike, S extends Shape | Size>(
+export function tile<X extends ArrayLike, S extends ShapeLike>(
   x: X,
   repetitions: S,
 ): Reshaped<X, S> {
   const call = "tile";
   const node = toNode(call, x);
-  const given = checkShape(call, repetitions);
+  const given = toShape(call, repetitions);
   const rank = Math.max(given.length, node.shape.length);
   const [counts, sizes] = [given, node.shape].map((shape) =>
     new Array<Size>(rank - shape.length).fill(1).concat(shape),

@@ -11,13 +11,14 @@ import {
   sameSize,
 } from "../../../ir/size.js";
 import { checkShape } from "../../array/arguments.js";
+import { toShape } from "../parameters.js";
 
 /** The elements of `x` in a shape that the user gave, in which one size may be -1. */
 export function refill(call: string, x: Node, given: unknown): Node {
   const sizes: unknown[] = Array.isArray(given) ? given : [given];
   const open = sizes.indexOf(-1);
   if (open !== sizes.lastIndexOf(-1)) throw new ShapeError(`${call}: only one size may be -1`);
-  const stated = checkShape(call, open < 0 ? sizes : sizes.with(open, 1));
+  const stated = toShape(call, open < 0 ? sizes : sizes.with(open, 1));
   const held = productOf(x.shape);
   const text = formatShape(open < 0 ? stated : stated.with(open, -1));
   if (open >= 0 && productOf(stated) === 0) {
@@ -28,7 +29,7 @@ export function refill(call: string, x: Node, given: unknown): Node {
   if (sameSize(held, needed)) return reshape(x, checkShape(call, shape));
 
   const message = (count: Size | string): string =>
-    `${call}: the ${count} elements of the shape ${formatShape(x.shape)} do not fill the shape ${text}`;
+    `${call}: the ${count} elements of ${formatShape(x.shape)} do not fill the shape ${text}`;
   if (isStatic([held, needed])) throw new ShapeError(message(held));
   const failure = (side: string): Failure => ({ error: "ShapeError", message: message(side) });
   const notMore = check(flatten(x), held, needed, failure("{left}"));
@@ -36,7 +37,7 @@ export function refill(call: string, x: Node, given: unknown): Node {
   return reshape(assume(checked, [needed], call), shape);
 }
 
-/** Sizes on both sides cancel, so `[n, 6]` as `[n, -1, 2]` has the plain size 3 even if `n` is 0. */
+/** Sizes on both sides cancel, so `[n, 6]` as `[n, -1, 2]` has the size 3 even if `n` is 0. */
 function openSize(from: Shape, others: Shape): Size {
   const dividend = [...from];
   const divisor: Size[] = [];

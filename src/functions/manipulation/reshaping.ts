@@ -1,7 +1,7 @@
 /** The functions that change a shape and keep the elements' order. */
 import { axesOf, reshape as reshapeNode } from "../../../ir/build.js";
 import { IndexError, ShapeError, ValueError } from "../../../ir/errors.js";
-import { formatShape, type Shape, type Size } from "../../../ir/size.js";
+import { formatShape, type Shape } from "../../../ir/size.js";
 import {
   checkAxes,
   checkFlag,
@@ -13,12 +13,15 @@ import { commonShape, conform, stretch, stretchAll } from "../../array/broadcast
 import type { NDArray } from "../../array/ndarray.js";
 import { type ArrayLike, toNode } from "../../array/operands.js";
 import type { DTypeOf } from "../../array/types.js";
-import { checkNoMore, checkRank } from "../parameters.js";
+import { checkNoMore, checkRank, type ShapeLike, toShape } from "../parameters.js";
 import { type Derived, type Like, result } from "../result.js";
 import { refill } from "./refill.js";
 
 /** `X` in a shape of the type `S`. */
-export type Reshaped<X, S> = Derived<DTypeOf<X>, X | { shape: S extends Size ? S[] : S }>;
+export type Reshaped<X, S> = Derived<
+  DTypeOf<X>,
+  X | { shape: S extends readonly unknown[] ? S : S[] }
+>;
 
 /**
  * The same elements, in row-major order, in another shape. One size may be -1, to be worked out.
@@ -26,7 +29,7 @@ export type Reshaped<X, S> = Derived<DTypeOf<X>, X | { shape: S extends Size ? S
  * @example
  * lz.reshape([1, 2, 3, 4], [-1, 2]).toArray(); // [[1, 2], [3, 4]]
  */
-export function reshape<X extends ArrayLike, S extends Shape | Size>(
+export function reshape<X extends ArrayLike, S extends ShapeLike>(
   x: X,
   shape: S,
   options?: { copy?: boolean | null },
@@ -107,8 +110,8 @@ export function squeeze<X extends ArrayLike>(x: X, axis?: number | readonly numb
  * @example
  * lz.broadcastTo([1, 2], [2, 2]).toArray(); // [[1, 2], [1, 2]]
  */
-export const broadcastTo = <X extends ArrayLike>(x: X, shape: Shape | Size): NDArray<DTypeOf<X>> =>
-  result(stretch("broadcastTo", toNode("broadcastTo", x), checkShape("broadcastTo", shape)));
+export const broadcastTo = <X extends ArrayLike>(x: X, shape: ShapeLike): NDArray<DTypeOf<X>> =>
+  result(stretch("broadcastTo", toNode("broadcastTo", x), toShape("broadcastTo", shape)));
 
 /**
  * Each array broadcast to the common shape, in its own dtype.

@@ -1,17 +1,12 @@
 import { broadcast, flatten, iotaAlong, MAX_SIZE, reduce, reshape } from "../../../ir/build.js";
-import { isFloat, isReal } from "../../../ir/dtype.js";
+import { isFloat } from "../../../ir/dtype.js";
 import type { Node } from "../../../ir/node.js";
 import { checkInteger, checkOptions } from "../../array/arguments.js";
-import { type ArrayLike, needDType, toNode } from "../../array/operands.js";
+import type { ArrayLike } from "../../array/operands.js";
 import { isNan, op } from "../formula.js";
+import { toReal } from "../parameters.js";
 import { type Derived, type Like, result } from "../result.js";
 import { ofSomeElements, type ReductionOptions, reductionOver } from "./reduction.js";
-
-function toReal(call: string, x: unknown): Node {
-  const node = toNode(call, x);
-  needDType(call, node, isReal, "real numbers");
-  return node;
-}
 
 const extremum =
   (call: string, fn: "minimum" | "maximum") =>

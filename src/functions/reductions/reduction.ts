@@ -39,7 +39,7 @@ export function reductionOver(call: string, x: Node, options: ReductionOptions):
   };
 }
 
-/** The result of a reduction that has no value for no elements, once it is known to have had some. */
+/** The result of a reduction that needs elements, after a check that there were some. */
 export function ofSomeElements(call: string, reduced: Node, { sizes }: Reduction): Node {
   const message = `${call}: there are no elements to choose from, as a reduced axis has size 0`;
   if (productOf(sizes) === 0) throw new ValueError(message);
