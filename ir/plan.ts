@@ -34,7 +34,7 @@ export interface StepFields {
   size: { symbol: NodeSymbol };
   check: { condition: Condition };
   /** Compares the shape that a parameter or result turned out to have with the stated one. */
-  shape: { buffer: BufferId; of: string };
+  shape: View & { of: string };
   cond: Border & { onTrue: Plan; onFalse: Plan };
   while: Border & { test: Plan; body: Plan };
   scan: Border & {

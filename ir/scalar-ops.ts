@@ -66,7 +66,7 @@ export const SCALAR_OPS = {
   imag: exact(1, ["complex"], "part"),
   complex: exact(2, FLOATS, "complex"),
 
-  pow: transcendental(2, NUMBERS),
+  pow: { ...transcendental(2, NUMBERS), cost: 120 },
   exp: transcendental(1),
   expm1: transcendental(1),
   log: transcendental(1),

@@ -33,7 +33,8 @@ export function withChecks(
     const { op } = node;
     if (op.kind === "parameter" || op.kind === "result") {
       const of = op.kind === "parameter" ? op.name : node.inputs[0].op.kind;
-      const step: Step = { ...BLANK, kind: "shape", buffer: bufferOf(node), of, nodes: [node] };
+      const view = { buffer: bufferOf(node), shape: node.shape };
+      const step: Step = { ...BLANK, kind: "shape", ...view, of, nodes: [node] };
       if (node.shape.length > 0) add(step, node.shape, node);
     }
     for (const condition of conditionsOf(node)) {

@@ -4,15 +4,27 @@ import { BoundedCache } from "../ir/cache.js";
 import { MemoryError } from "../ir/errors.js";
 import { close } from "../ir/graph.js";
 import type { Graph, Node } from "../ir/node.js";
+import type { Plan } from "../ir/plan.js";
+import { plan } from "../passes/pipeline.js";
+import { environments } from "../runtime/execution/backends.js";
+import { runPlan } from "../runtime/execution/run.js";
 import type { Tensor } from "../runtime/memory/tensor.js";
 import { interpret } from "../runtime/reference/interpreter.js";
+import { settings } from "../runtime/settings.js";
 import { isLeaf, knownValue, type Survey, survey, valueOfLeaf } from "./engine/survey.js";
 
 /** A graph, ready to run on values. It is planned the first time that it does. */
 export type Program = (inputs: readonly Tensor[]) => Tensor[];
 
 export function compile(graph: Graph): Program {
-  return (inputs) => interpret(graph, inputs);
+  const dtypes = graph.outputs.map(({ dtype }) => dtype);
+  let planned: Plan | undefined;
+  return (inputs) => {
+    const environment = environments[settings.backend];
+    if (!environment) return interpret(graph, inputs);
+    planned ??= plan(graph);
+    return runPlan({ plan: planned, dtypes, environment }, inputs);
+  };
 }
 
 const programs = new BoundedCache<Program>(512);

@@ -75,6 +75,7 @@ export class KernelWriter {
       case "axis":
         return this.#add({ kind: "axis", axis: op.axis }, dtype, []);
       case "address":
+        return this.#argument(op, dtype);
       case "literal":
         return this.#argument({ ...op, dtype }, dtype);
       case "quotient":

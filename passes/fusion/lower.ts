@@ -20,7 +20,7 @@ export function realDType({ dtype }: Node): RealDType {
 export class Workspace {
   readonly expressions = new Expressions();
   readonly buffers: Buffer[] = [];
-  readonly #ids = new Map<Node, BufferId>();
+  readonly #ids = new Map<Node | string, BufferId>();
 
   constructor(readonly roots: ReadonlyMap<Node, string>) {}
 
@@ -30,8 +30,9 @@ export class Workspace {
 
   bufferOf(node: Node): BufferId {
     const base = storageOf(node);
-    const id = this.#ids.get(base) ?? this.newBuffer(realDType(base), base.shape);
-    this.#ids.set(base, id);
+    const key = base.op.kind === "result" ? `${base.inputs[0].id}.${base.op.index}` : base;
+    const id = this.#ids.get(key) ?? this.newBuffer(realDType(base), base.shape);
+    this.#ids.set(key, id);
     return id;
   }
 }

@@ -92,8 +92,6 @@ function needOf(node: Node, position: number): "buffer" | "once" | "repeatedly" 
       return position === 0 ? "repeatedly" : "once";
     case "broadcast":
       return sameSize(productOf(node.shape), productOf(inputs[0].shape)) ? "once" : "repeatedly";
-    case "sort":
-    case "argsort":
     case "unique":
       return "repeatedly";
     case "concat":

@@ -33,9 +33,9 @@ export const ORDERING_RULES: readonly Rule[] = [
     op.equalNan || isFloat(x.dtype) ? undefined : make({ ...op, equalNan: true }, [x]),
   ),
   rule("unique-of-unique", "result", ({ index, shape }, [{ op, inputs }]) => {
-    const inner = op.kind === "unique" && uniqueBehind(inputs[0], "values");
-    if (!inner || inner.op.kind !== "unique" || (op.equalNan && !inner.op.equalNan))
-      return undefined;
+    if (op.kind !== "unique") return undefined;
+    const inner = uniqueBehind(inputs[0], "values");
+    if (inner?.op.kind !== "unique" || (op.equalNan && !inner.op.equalNan)) return undefined;
     const [values] = inputs;
     const replacements = {
       count: () => result(inner, index, []),

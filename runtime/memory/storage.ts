@@ -17,8 +17,8 @@ const MAX_BUDGET = 2048 * MIB;
 
 /** How to compute a value again. */
 export interface Recipe {
-  /** Runs the plan, and returns a storage whose block the caller takes over. */
-  compute(): Storage;
+  /** Runs the plan, and returns the address of a block that the caller takes over. */
+  compute(): number;
   /** Lets go of the plan's inputs. */
   release(): void;
 }
@@ -112,8 +112,7 @@ export class Storage {
     }
     if (!this.#recipe) throw new TypeError("A freed value was used");
     budget.recomputable = Math.min(budget.recomputable + this.bytes, MAX_BUDGET);
-    const again = this.#recipe.compute();
-    this.#moveIn(again.#leave());
+    this.#moveIn(this.#recipe.compute());
   }
 
   #moveIn(address: number): void {
@@ -123,16 +122,11 @@ export class Storage {
   }
 
   #moveOut(): void {
-    if (this.#address !== 0) heap.release(this.#leave(), this.bytes);
-  }
-
-  /** Gives up the block, without freeing it. */
-  #leave(): number {
-    const address = this.#address;
+    if (this.#address === 0) return;
     this.#account(-1);
     resident.delete(this);
+    heap.release(this.#address, this.bytes);
     this.#address = 0;
-    return address;
   }
 
   #forgetRecipe(): void {

@@ -3,7 +3,7 @@ import type { DType } from "../../ir/dtype.js";
 import { DTypeError, ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { formatType } from "../../ir/print.js";
-import { formatShape, isStatic, productOf, type Shape, type Size } from "../../ir/size.js";
+import { formatShape, isStatic, productOf, type Shape } from "../../ir/size.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
 import { read } from "../compute.js";
 import { knownValue } from "../engine/survey.js";
@@ -87,8 +87,8 @@ export class NDArray<D extends DType = DType, S extends Shape = Shape> {
   }
 
   /** The number of elements. */
-  get size(): S extends readonly number[] ? number : Size {
-    return productOf(this.shape) as number;
+  get size(): S[number] | number {
+    return productOf(this.shape) as S[number];
   }
 
   /**

@@ -1,0 +1,114 @@
+/** Finds the runs of equal keys in a sorted array: the last step of every method of `unique`. */
+import { breakIf, loop, vectorLoop, when } from "../../language/control.js";
+import { acrossLanes, constant, type Value, variable } from "../../language/value.js";
+import { threadCount } from "../../threads/pool.js";
+import { ceilDivide, entry, type Launch, specialised } from "../entry.js";
+import { toOffsets } from "../select.js";
+import type { Coding, KeyType } from "./keys.js";
+import type { Arrays } from "./partition-sort.js";
+
+const PER_TASK = 32768;
+
+/** Where to write what is wanted of each run. An address of 0 means that it is not. */
+export interface RunOutputs {
+  readonly values: number;
+  /** The position that each run's first key carries. */
+  readonly indices: number;
+  /** At each carried position, the number of its run. */
+  readonly inverse: number;
+  readonly counts: number;
+}
+
+const counting = specialised((type: KeyType) =>
+  entry(
+    "count-runs",
+    { keys: type, count: "count", offsets: "int32" },
+    (task, { keys, count, offsets }) => {
+      const [start, end] = task.share(count, PER_TASK);
+      const [inLanes, inTail] = [
+        variable(constant("int32", 0, 8)),
+        variable(start.eq(0).to("int32")),
+      ];
+      vectorLoop(start.max(1), end, 8, (at, lanes) => {
+        const begins = keys.load(at, lanes).ne(keys.load(at.sub(1), lanes));
+        (lanes === 1 ? inTail : inLanes).increase(begins.to("int32"));
+      });
+      offsets.store(task.index, acrossLanes(inLanes, (a, b) => a.add(b)).add(inTail));
+    },
+  ),
+);
+
+/** Counts the runs. `write` then fills the outputs, which can have been allocated to fit. */
+export function runFinder(coding: Coding) {
+  const { type, dtype } = coding;
+  const fields = {
+    ...({
+      keys: type,
+      positions: "int32",
+      count: "count",
+      offsets: "int32",
+      room: "int32",
+    } as const),
+    ...({ values: dtype, indices: "int32", inverse: "int32", counts: "int32" } as const),
+  };
+
+  const describe = entry("describe-runs", fields, (task, given) => {
+    const { keys, positions, count, offsets, values, indices, inverse, counts } = given;
+    const [start, end] = task.share(count, PER_TASK);
+    const before = offsets.load(task.index);
+    const starts = given.room.plus(task.thread.mul(PER_TASK + 16));
+    const begins = (at: Value): Value =>
+      keys
+        .load(at)
+        .ne(keys.load(at.sub(1).max(0)))
+        .or(at.eq(0));
+    const ifWanted = ({ address }: typeof values, write: () => void): void =>
+      when(address.ne(0), write);
+
+    const found = variable(0);
+    loop(start, end, (at) => {
+      starts.store(found, at);
+      found.increase(begins(at).to("int32"));
+    });
+    ifWanted(values, () =>
+      vectorLoop(0, found, 4, (run, lanes) =>
+        values.store(before.add(run), coding.decode(keys.load(starts.load(run, lanes)))),
+      ),
+    );
+    ifWanted(indices, () =>
+      loop(0, found, (run) => indices.store(before.add(run), positions.load(starts.load(run)))),
+    );
+    ifWanted(inverse, () => {
+      const run = variable(before.sub(1));
+      loop(start, end, (at) => {
+        run.increase(begins(at).to("int32"));
+        inverse.store(positions.load(at), run);
+      });
+    });
+    when(counts.address.ne(0).and(found.gt(0)), () => {
+      // The last run may go on past this task's share, where no other task counts it.
+      const last = keys.load(end.sub(1));
+      const stop = variable(end);
+      loop(end, count, (at) => {
+        breakIf(keys.load(at).ne(last));
+        stop.increase(1);
+      });
+      starts.store(found, stop);
+      vectorLoop(0, found, 4, (run, lanes) =>
+        counts.store(before.add(run), starts.plus(1).load(run, lanes).sub(starts.load(run, lanes))),
+      );
+    });
+  });
+
+  return (launch: Launch, sorted: Arrays, count: number) => {
+    const tasks = ceilDivide(count, PER_TASK);
+    const offsets = launch.scratch(4 * (tasks + 1));
+    counting(type)(launch, tasks, { keys: sorted.keys, count, offsets });
+    const write = (outputs: RunOutputs): void => {
+      const room = launch.scratch(4 * (tasks > 1 ? threadCount() * (PER_TASK + 16) : count + 16));
+      describe(launch, tasks, { ...sorted, ...outputs, count, offsets, room });
+      launch.discard(room);
+    };
+    return { runs: toOffsets(offsets, tasks), write };
+  };
+}
