@@ -23,7 +23,8 @@ import {
   zeros,
 } from "../../ir/build.js";
 import { type ControlKind, isControl } from "../../ir/control.js";
-import { isComplex, isFloat } from "../../ir/dtype.js";
+import { isComplex, isFloat, isInteger } from "../../ir/dtype.js";
+import { ValueError } from "../../ir/errors.js";
 import type { Substitution } from "../../ir/graph.js";
 import { type Node, type Op, type OpKind, UNIQUE_RESULTS } from "../../ir/node.js";
 import { hasResults } from "../../ir/ops.js";
@@ -50,6 +51,14 @@ const linear = <K extends OpKind>(reverse: Rule<K>["reverse"]): Rule<K> => ({
 
 /** For ops that take no floats, or give none that vary with them. */
 const CONSTANT = { forward: () => undefined, reverse: () => undefined };
+
+/** Arithmetic on a float's bits does change with the float, so zero would be the wrong answer. */
+function refuseBits(): never {
+  throw new ValueError(
+    "nextafter: it works on the bits of a float, so it has no derivative. " +
+      "Put lz.stopGradient on its argument.",
+  );
+}
 
 const transposed = (x: Node): Node => moveAxis(x, x.shape.length - 1, x.shape.length - 2);
 
@@ -93,7 +102,7 @@ const RULES: { readonly [K in PlainKind]: Rule<K> } = {
 
   map: mapRule,
   cast: linear(({ inputs: [x] }, cotangent) => cast(cotangent, x.dtype)),
-  bitcast: CONSTANT,
+  bitcast: { forward: refuseBits, reverse: refuseBits },
   index: CONSTANT,
   assert: {
     forward: ({ output }, [t]) => t && broadcast(t, output.shape),
@@ -145,6 +154,8 @@ const RULES: { readonly [K in PlainKind]: Rule<K> } = {
 
 /** Whether a node can have a derivative that is not zero. */
 export const isDifferentiable: Conducts = ({ op, dtype }) => {
+  // Integers vary smoothly only as the bits of a float, and then must reach `refuseBits`.
+  if (isInteger(dtype)) return op.kind === "bitcast" || op.kind === "map";
   if (!isFloat(dtype) && !isComplex(dtype)) return false;
   return op.kind === "map" ? DERIVATIVES[op.fn] !== FLAT : op.kind !== "stopGradient";
 };

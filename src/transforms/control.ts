@@ -11,8 +11,8 @@ import { type ArrayLike, toNode } from "../array/operands.js";
 import { adopting, Carries } from "./carries.js";
 import { commonLength } from "./leading-axis.js";
 import type { Structure } from "./signature.js";
-import { callTraced, checkFunction, publish, toArgument, treeOfNodes } from "./tracing.js";
-import { flatten, isValueLeaf, leavesLike, unflatten } from "./tree.js";
+import { callTraced, checkFunction, passedOn, publish, treeOfNodes } from "./tracing.js";
+import { flatten, isValueLeaf, leavesLike } from "./tree.js";
 import type { Arrays, Given, Returned } from "./types.js";
 
 /** A tree in which strings and booleans are arrays too, as they change while the graph runs. */
@@ -51,13 +51,7 @@ export function cond(pred: unknown, onTrue: unknown, onFalse: unknown, ...operan
   const call = "cond";
   const predicate = toPredicate(call, "the predicate", pred);
   const branches = [checkFunction(call, "onTrue", onTrue), checkFunction(call, "onFalse", onFalse)];
-  const args = operands.map((operand, at) => {
-    const { structure, leaves } = flatten(call, `operand${at}`, operand);
-    return unflatten(
-      structure,
-      leaves.map((leaf) => toArgument(call, leaf)),
-    );
-  });
+  const args = operands.map((operand, at) => passedOn(call, `operand${at}`, operand));
   let structure: Structure = { kind: "constant" };
   const results = publish(call, () =>
     control.cond(call, predicate, () => {

@@ -16,6 +16,7 @@ import { checkPositions } from "./jit/options.js";
 import type { Structure } from "./signature.js";
 import {
   checkFunction,
+  passedOn,
   publish,
   type Recording,
   record,
@@ -92,9 +93,9 @@ function recordOn(
   }));
   const recording = record(call, inputs, (standIns) => {
     const trees = unflatten(primals.structure, standIns) as unknown[];
-    return fn(
-      ...args.map((arg, at) => (positions.includes(at) ? trees[positions.indexOf(at)] : arg)),
-    );
+    const given = (arg: unknown, at: number): unknown =>
+      positions.includes(at) ? trees[positions.indexOf(at)] : passedOn(call, `arg${at}`, arg);
+    return fn(...args.map(given));
   });
   return { primals, recording };
 }

@@ -10,7 +10,7 @@ import { describe } from "../array/arguments.js";
 import { NDArray, type Weak } from "../array/ndarray.js";
 import { toNode, wrap } from "../array/operands.js";
 import type { Structure } from "./signature.js";
-import { flatten, unflatten } from "./tree.js";
+import { flatten, isAnyLeaf, isArrayLeaf, unflatten } from "./tree.js";
 
 export type Untyped = (...args: unknown[]) => unknown;
 
@@ -116,6 +116,15 @@ export function weakOfLeaf(leaf: unknown): Weak | undefined {
   return leaf instanceof NDArray ? NDArray.weakOf(leaf) : undefined;
 }
 
-/** A leaf as a traced function sees it: an array, and a weak one if it was a number. */
-export const toArgument = (call: string, leaf: unknown): NDArray =>
-  wrap(toNode(call, leaf), weakOfLeaf(leaf));
+/** A leaf as a traced function sees it: JS data becomes an array, and a number a weak one. */
+export const toArgument = (call: string, leaf: unknown): unknown =>
+  isArrayLeaf(leaf) ? wrap(toNode(call, leaf), weakOfLeaf(leaf)) : leaf;
+
+/** An argument that a transform only passes on. It may hold anything. */
+export function passedOn(call: string, name: string, argument: unknown): unknown {
+  const { structure, leaves } = flatten(call, name, argument, isAnyLeaf);
+  return unflatten(
+    structure,
+    leaves.map((leaf) => toArgument(call, leaf)),
+  );
+}

@@ -1,9 +1,8 @@
 /** The public `tree` namespace. */
 import type { Dim } from "../../ir/size.js";
-import { isPlainObject } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { checkFunction } from "./tracing.js";
-import { flatten, isArrayLeaf, type LeafTest, leavesLike, unflatten } from "./tree.js";
+import { flatten, isAnyLeaf, leavesLike, unflatten } from "./tree.js";
 import type { DataLeaf } from "./types.js";
 
 type Leaf = NDArray | Dim | DataLeaf | string | boolean;
@@ -17,11 +16,6 @@ type LeafOf<T, Depth extends 0[] = []> = T extends Leaf
       : NonNullable<T>;
 
 type Mapped<T, U> = T extends Leaf ? U : T extends object ? { [K in keyof T]: Mapped<T[K], U> } : T;
-
-/** Everything but a container, `null` and `undefined`. */
-const isLeaf: LeafTest = (value) =>
-  isArrayLeaf(value) ||
-  !(value === null || value === undefined || Array.isArray(value) || isPlainObject(value));
 
 /**
  * A tree like the first, with `fn` applied to the leaves that are in the same place in all the trees.
@@ -38,9 +32,9 @@ export function map<T, Others extends unknown[], U>(
 export function map(fn: unknown, tree: unknown, ...others: unknown[]): unknown {
   const call = "tree.map";
   const apply = checkFunction(call, "the first argument", fn);
-  const { structure, leaves } = flatten(call, "the tree", tree, isLeaf);
+  const { structure, leaves } = flatten(call, "the tree", tree, isAnyLeaf);
   const columns = others.map((other, at) =>
-    leavesLike(call, `tree${at + 2}`, structure, other, { isLeaf }),
+    leavesLike(call, `tree${at + 2}`, structure, other, { isLeaf: isAnyLeaf }),
   );
   return unflatten(
     structure,
@@ -56,5 +50,5 @@ export function map(fn: unknown, tree: unknown, ...others: unknown[]): unknown {
  */
 export function leaves<T>(tree: T): LeafOf<T>[];
 export function leaves(tree: unknown): unknown[] {
-  return flatten("tree.leaves", "the tree", tree, isLeaf).leaves;
+  return flatten("tree.leaves", "the tree", tree, isAnyLeaf).leaves;
 }

@@ -26,6 +26,11 @@ export function isArrayLeaf(value: unknown): boolean {
 /** For values that change while a graph runs, of which strings and booleans are arrays too. */
 export const isValueLeaf: LeafTest = (value) => isArrayLeaf(value) || isScalar(value);
 
+/** Everything but a container, `null` and `undefined`. */
+export const isAnyLeaf: LeafTest = (value) =>
+  isArrayLeaf(value) ||
+  !(value === null || value === undefined || Array.isArray(value) || isPlainObject(value));
+
 function isRectangular(list: readonly unknown[]): boolean {
   const shape: number[] = [];
   let first: unknown = list;

@@ -1,0 +1,70 @@
+/**
+ * The spread layout: what a mask selects stays where it was, and the mask says which slots count.
+ * It moves no data, and serves the ops that ignore positions, reductions above all.
+ */
+import { broadcast, flatten, literal, make, matmul, reshape } from "../../ir/build.js";
+import { asNodeSymbol, type Node } from "../../ir/node.js";
+import { identityOf } from "../../ir/scalar-semantics.js";
+import { type Size, sameSize, termsOf } from "../../ir/size.js";
+import { gatherAnywhere } from "../lookups.js";
+import { COMMON_FORMS, scatterOccupied, slotwise } from "./forms.js";
+import type { Layout, LayoutRules } from "./layout.js";
+
+/** A size as a whole multiple of one symbol. */
+function asMultiple(size: Size): { times: number; source: Node } | undefined {
+  const [{ coefficient, factors }, ...otherTerms] = termsOf(size);
+  const [atom, ...otherFactors] = factors;
+  if (otherTerms.length > 0 || otherFactors.length > 0 || atom?.kind !== "symbol") return undefined;
+  return { times: coefficient, source: asNodeSymbol(atom.symbol).source };
+}
+
+function occupied(size: Size, layout: Layout): Node {
+  const multiple = asMultiple(size);
+  const mask = multiple && layout.symbols.get(multiple.source)?.mask;
+  if (!mask) throw new TypeError(`No mask selects the size ${size}`);
+  const [capacity] = mask.shape;
+  if (multiple.times === 1) return mask;
+  return flatten(broadcast(reshape(mask, [capacity, 1]), [capacity, multiple.times]));
+}
+
+/**
+ * The form of an `iota` numbers the slots, not the elements. So it may only be moved about, and be
+ * used to index an axis of its size, which in turn nothing else may index.
+ */
+function admits(node: Node, layout: Layout): boolean {
+  const { op, inputs } = node;
+  const { slotsOf } = layout;
+  if (op.kind === "gather" || op.kind === "scatter") {
+    const firstPosition = op.kind === "gather" ? 1 : 2;
+    return inputs.every((input, at) => {
+      const [axisSize, indexed] = [inputs[0].shape[at - firstPosition], slotsOf.get(input)];
+      if (axisSize === undefined || !layout.varies(axisSize)) return indexed === undefined;
+      return indexed !== undefined && sameSize(indexed, axisSize);
+    });
+  }
+  const moves = ["reshape", "transpose", "broadcast", "select"].includes(op.kind);
+  const indexed = op.kind === "iota" ? op.size : inputs.map((x) => slotsOf.get(x)).find(Boolean);
+  if (indexed === undefined) return true;
+  if (!(moves || op.kind === "iota") || !layout.varies(...node.shape)) return false;
+  slotsOf.set(node, indexed);
+  return true;
+}
+
+export const SPREAD: LayoutRules = {
+  holds: (size) => (asMultiple(size)?.times ?? 0) > 0,
+  occupied,
+  admits,
+  forms: {
+    ...COMMON_FORMS,
+    iota: slotwise,
+    select: (_, [, x]) => x,
+    reduce(op, [form], { inputs: [x], dtype }, layout) {
+      const identity = literal(identityOf(op.fn, dtype), dtype);
+      return make(op, [layout.filled(form, x.shape, identity)]);
+    },
+    matmul: (_, [a, b], { inputs }, layout) =>
+      matmul(layout.filled(a, inputs[0].shape), layout.filled(b, inputs[1].shape)),
+    gather: (_, [x, ...positions]) => gatherAnywhere(x, positions),
+    scatter: scatterOccupied,
+  },
+};
