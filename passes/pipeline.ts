@@ -48,9 +48,9 @@ export function optimise(graph: Graph): Graph {
   }, graph);
 }
 
-/** Plans a graph that has been through the passes. */
-export function planOptimised(graph: Graph): Plan {
-  const { workspace, units } = fuse(graph, plan);
+/** Plans a graph that has been through the passes. `planSubgraph` plans its control flow. */
+export function planOptimised(graph: Graph, planSubgraph: (graph: Graph) => Plan = plan): Plan {
+  const { workspace, units } = fuse(graph, planSubgraph);
   const bufferOf = (node: Node) => workspace.bufferOf(node);
   const steps = schedule(units, workspace.buffers).flatMap((unit) => unit.steps);
   return assignBuffers({

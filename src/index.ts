@@ -14,6 +14,7 @@ export { type Computed, NDArray } from "./array/ndarray.js";
 export type { ArrayLike } from "./array/operands.js";
 export { configure, stats } from "./configure.js";
 export * from "./data-dependent/index.js";
+export { type Explanation, explain } from "./explain.js";
 export * from "./functions/index.js";
 export * from "./indexing/index.js";
 export * from "./transforms/index.js";
