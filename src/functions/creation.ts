@@ -134,13 +134,13 @@ export function fullLike<X extends ArrayLike, D extends DType = DTypeOf<X>>(
 
 export interface DiagonalOptions {
   /** Which diagonal: 0 is the main one, and positive ones lie above it. */
-  k?: number;
+  k?: number | bigint;
 }
 
 /** For each element of a stack of matrices, the diagonal that it lies on; and the diagonal `k`. */
 function diagonals(call: string, shape: Shape, k: unknown): [Node, number] {
   const [rows, columns] = [2, 1].map((back) => iotaAlong(shape, shape.length - back));
-  const chosen = checkInteger(call, "k", k ?? 0);
+  const chosen = typeof k === "bigint" ? Number(k) : checkInteger(call, "k", k ?? 0);
   return [op.subtract(columns, rows), Math.min(Math.max(chosen, -MAX_SIZE), MAX_SIZE)];
 }
 

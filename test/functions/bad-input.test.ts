@@ -98,7 +98,8 @@ test.each(Object.entries(functions).filter(([, value]) => typeof value === "func
       } catch (error) {
         const isWorded = error instanceof lz.LazuliError && error.message.startsWith(`${name}: `);
         // The type rules of the IR word their errors as "needs …, but got dtype[shape]".
-        if (!isWorded || /but got \w+\[|another kind/.test(error.message)) expect.fail(error.stack);
+        if (!isWorded || /needs .*, but got \w+\[|another kind/.test(error.message))
+          expect.fail(error.stack);
       }
     }
   },
