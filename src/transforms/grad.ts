@@ -16,6 +16,7 @@ import { checkPositions } from "./jit/options.js";
 import type { Structure } from "./signature.js";
 import {
   checkFunction,
+  hold,
   passedOn,
   publish,
   type Recording,
@@ -249,9 +250,7 @@ export function vjp(fn: unknown, ...args: unknown[]): unknown {
   const scope = new Scope();
   const { outputs, gradients } = reverseMode(call, primals, recording);
   release(call, scope, outputs);
-  // The pullback builds on these later, so disposing of their handles must not free them.
-  for (const node of [...primals.nodes, ...recording.captures, ...outputs])
-    node.cell.builtOn = true;
+  hold([...primals.nodes, ...outputs]);
   const pullback = (cotangent: unknown): unknown => {
     const leaves = tangentsLike(call, "the cotangent", recording.result, cotangent);
     const cotangents = leaves.map((leaf, at) => toTangent(call, leaf, outputs[at]));

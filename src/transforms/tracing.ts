@@ -65,6 +65,11 @@ export function publish(call: string, build: () => readonly Node[]): readonly No
   return nodes;
 }
 
+/** Marks nodes that work will be built on later, so that disposing of their handles frees nothing. */
+export function hold(nodes: readonly Node[]): void {
+  for (const node of nodes) node.cell.builtOn = true;
+}
+
 export interface StandIn {
   readonly name: string;
   readonly type: ArrayType;
@@ -101,6 +106,7 @@ export function closeOver(
     leaves.map((leaf) => toNode(call, leaf)),
   );
   refuseEscaped(call, closure.captures);
+  hold(closure.captures);
   return { ...closure, result: structure };
 }
 

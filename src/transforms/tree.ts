@@ -102,7 +102,7 @@ export function unflatten(structure: Structure, leaves: readonly unknown[]): unk
       case "list":
         return part.items.map(build);
       case "object":
-        return Object.fromEntries(part.keys.map((key, at) => [key, build(part.items[at])]));
+        return objectOf(part.keys, part.items.map(build));
       case "constant":
         return part.value;
       case "static":
@@ -110,6 +110,15 @@ export function unflatten(structure: Structure, leaves: readonly unknown[]): unk
     }
   };
   return build(structure);
+}
+
+/** Assigning is several times faster than `fromEntries`, but would take `__proto__` for a setter. */
+function objectOf(keys: readonly string[], values: readonly unknown[]): Record<string, unknown> {
+  if (keys.includes("__proto__"))
+    return Object.fromEntries(keys.map((key, at) => [key, values[at]]));
+  const object: Record<string, unknown> = {};
+  for (let at = 0; at < keys.length; at++) object[keys[at]] = values[at];
+  return object;
 }
 
 /** How `leavesLike` departs from an exact match. */

@@ -3,8 +3,10 @@ import { describe, expect, it } from "vitest";
 import { map } from "../../ir/build.js";
 import { SCALAR_OPS } from "../../ir/scalar-ops.js";
 import { toNode, wrap } from "../../src/array/operands.js";
-import { expectClose, sample } from "../transforms/support.js";
+import { expectClose, preferInterpreter, sample } from "../transforms/support.js";
 import { argumentsFor, PROGRAMS } from "./autodiff-programs.js";
+
+preferInterpreter();
 
 const STEP = 1e-6;
 

@@ -2,8 +2,10 @@ import * as lz from "lazuli";
 import { describe, expect, it } from "vitest";
 import { topologicalOrder } from "../../ir/graph.js";
 import { toNode } from "../../src/array/operands.js";
-import { expectClose, plain, sample } from "../transforms/support.js";
+import { expectClose, plain, preferInterpreter, sample } from "../transforms/support.js";
 import { argumentsFor, PROGRAMS } from "./autodiff-programs.js";
+
+preferInterpreter();
 
 const stackRows = (rows) =>
   lz.tree.map((...leaves) => lz.stack(leaves).eval(), ...lz.evaluate(rows));

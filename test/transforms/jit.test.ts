@@ -147,6 +147,15 @@ describe("arguments and results", () => {
   });
 });
 
+it("explains a call without running it, and keeps the trace", () => {
+  const f = lz.jit((x) => lz.exp(x.get(x.gt(0))).sum(), { shapes: [["n"]], names: ["delays"] });
+  const { kernelsLaunched } = lz.stats();
+  expect(`${f.explain(lz.ones([3]).mul(2)).graph}`).toContain("delays: float64[n]");
+  expect(lz.stats().kernelsLaunched).toBe(kernelsLaunched);
+  f([1, 2]);
+  expect(f.traces).toBe(1);
+});
+
 describe("nesting", () => {
   it("inlines, and keeps the inner trace", () => {
     const inner = lz.jit((x, by) => x.mul(by), { shapes: [["n"]] });

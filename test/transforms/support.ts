@@ -25,3 +25,10 @@ export function expectClose(actual, expected, tolerance = 1e-12) {
     Math.abs(Number(value) - Number(b[at])) <= tolerance * Math.max(1, Math.abs(Number(b[at])));
   expect(a.map((value, at) => (isClose(value, at) ? b[at] : value))).toEqual(b);
 }
+
+/**
+ * For sweeps over the rules of a pass, where compiling thousands of kernels would only take time.
+ * LAZULI_BACKEND still chooses another backend.
+ */
+export const preferInterpreter = () =>
+  lz.configure({ backend: process.env.LAZULI_BACKEND ?? "reference" });

@@ -123,11 +123,10 @@ export class Executable {
       program: compile(traced.graph),
     };
     const { program, constants } = this.#ready;
-    let args = values;
-    if (this.#places.length > 0 || constants.length > 0) {
-      const sizes = this.#places.map(([at, axis]) => sizeTensor(values[at].shape[axis]));
-      args = sizes.concat(values, constants);
-    }
+    const args: Tensor[] = [];
+    for (const place of this.#places) args.push(sizeTensor(values[place[0]].shape[place[1]]));
+    for (const value of values) args.push(value);
+    for (const constant of constants) args.push(constant);
     // Holding the values for the run frees the copies of JS data as soon as it ends.
     for (const value of values) value.retain();
     try {

@@ -1,6 +1,9 @@
 import type { ArrayType } from "../../../ir/node.js";
+import { isStatic } from "../../../ir/size.js";
 import type { NDArray } from "../../array/ndarray.js";
 import { toNode } from "../../array/operands.js";
+import { read } from "../../compute.js";
+import { type Explanation, explainGraph } from "../../explain.js";
 import { checkFunction, isTracing } from "../tracing.js";
 import type { Evaluated, GivenArguments, Returned } from "../types.js";
 import { Call, TraceCache } from "./cache.js";
@@ -12,6 +15,8 @@ export interface Jitted<A extends readonly unknown[], R> {
   (...args: GivenArguments<A>): Evaluated<R>;
   /** How often the function has been traced. */
   readonly traces: number;
+  /** How a call with these arguments would be computed. It traces if need be, but does not run. */
+  explain(...args: GivenArguments<A>): Explanation;
 }
 
 /**
@@ -56,7 +61,15 @@ export function jit(fn: unknown, options?: JitOptions): unknown {
     return executableFor(args, call, values).run(values);
   }
 
-  return Object.defineProperties(jitted, {
-    traces: { get: () => traces, enumerable: true },
-  });
+  jitted.explain = (...args: unknown[]): Explanation => {
+    const call = new Call(args, settings.statics);
+    // As in a call, only the sizes that depend on data have to be computed.
+    const types = call.leaves.map((leaf) => {
+      const node = toNode("jit", leaf);
+      return isStatic(node.shape) || node.traced ? node : read("jit", [node])[0];
+    });
+    return explainGraph(executableFor(args, call, types).traced);
+  };
+
+  return Object.defineProperty(jitted, "traces", { get: () => traces, enumerable: true });
 }
