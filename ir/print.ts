@@ -1,8 +1,9 @@
 /** The text form of graphs. It is for people, and may change. */
 import { isGraph } from "./attributes.js";
+import { MAX_SIZE } from "./build.js";
 import { scalarKey } from "./fingerprint.js";
 import { symbolsOf } from "./graph.js";
-import type { ArrayType, Graph, Node } from "./node.js";
+import { type ArrayType, type Graph, type Node, type SymbolFacts, UNIQUE_RESULTS } from "./node.js";
 import { hasResults } from "./ops.js";
 import { Dim, formatShape } from "./size.js";
 
@@ -29,6 +30,9 @@ export function formatOperation(node: Node, names: ReadonlyMap<Node, string>): s
   const { op } = node;
   const inputs = node.inputs.map((input) => names.get(input));
   if (op.kind === "map") return `${op.fn}(${inputs.join(", ")})`;
+  if (op.kind === "result" && node.inputs[0].op.kind === "unique") {
+    return `result(${inputs[0]}, ${UNIQUE_RESULTS[op.index]})`;
+  }
   const sizeIsHidden = op.kind === "sizeValue" || op.kind === "index";
   const attributes = Object.entries(op)
     .filter(
@@ -44,6 +48,20 @@ function formatAttribute(value: unknown): string {
   return typeof value === "object" && !(value instanceof Dim) ? JSON.stringify(value) : `${value}`;
 }
 
+/** A node's line, such as `%4: float64[] = reduce(%3, fn=add, axes=[0])`. */
+export function formatDefinition(node: Node, names: ReadonlyMap<Node, string>): string {
+  const type = hasResults(node.op) ? "" : `: ${formatType(node)}`;
+  const site = node.site ? `  // ${node.site}` : "";
+  return `${names.get(node)}${type} = ${formatOperation(node, names)}${site}`;
+}
+
+export const formatBounds = ({ min, max }: Pick<SymbolFacts, "min" | "max">): string =>
+  max < MAX_SIZE ? `${min} to ${max}` : `${min} or more`;
+
+/** A symbol and what holds its value, such as `u0 = %2, 0 to 8 (uniqueValues)`. */
+export const formatSymbol = (symbol: SymbolFacts, holder: string | undefined): string =>
+  `${symbol.name} = ${holder}, ${formatBounds(symbol)} (${symbol.origin})`;
+
 export const formatGraph = (graph: Graph): string => graphLines(graph, "graph").join("\n");
 
 function graphLines(graph: Graph, title: string): string[] {
@@ -54,17 +72,14 @@ function graphLines(graph: Graph, title: string): string[] {
   for (const node of graph.nodes) {
     const { op } = node;
     if (op.kind !== "parameter" && op.kind !== "literal") {
-      const type = hasResults(op) ? "" : `: ${formatType(node)}`;
-      const site = node.site ? `  // ${node.site}` : "";
-      lines.push(`  ${names.get(node)}${type} = ${formatOperation(node, names)}${site}`);
+      lines.push(`  ${formatDefinition(node, names)}`);
     }
     for (const [name, value] of Object.entries(op)) {
       if (isGraph(value)) for (const line of graphLines(value, name)) lines.push(`    ${line}`);
     }
     const symbol = symbols.get(node);
     if (symbol && symbol.name !== names.get(node)) {
-      const { name, min, max, origin } = symbol;
-      lines.push(`  size ${name} = ${names.get(node)} in ${min}..${max} (${origin})`);
+      lines.push(`  size ${formatSymbol(symbol, names.get(node))}`);
     }
   }
   lines.push(`  return ${graph.outputs.map((node) => names.get(node)).join(", ")}`, "}");

@@ -1,0 +1,140 @@
+/** What each field of a saved graph may hold. Kernels trust a verified graph, so nothing is left open. */
+import * as v from "valibot";
+import { MAX_SIZE } from "../../../ir/build.js";
+import { DTYPES } from "../../../ir/dtype.js";
+import type { OpAttributes, OpKind } from "../../../ir/node.js";
+import { COMBINERS } from "../../../ir/scalar-ops.js";
+import { MAX_RANK } from "../../array/arguments.js";
+import { mustBe } from "./place.js";
+import type { SavedTree } from "./types.js";
+
+export const MAX_NODES = 1_000_000;
+
+export const wholeNumber = (min: number, max: number) =>
+  v.pipe(
+    v.custom<number>(
+      (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max,
+      mustBe(`a whole number from ${min} to ${max}`),
+    ),
+    v.transform((value) => value + 0),
+  );
+
+const listOf = <S extends v.GenericSchema>(item: S, most: number) =>
+  v.pipe(v.array(item), v.maxLength(most, `must have at most ${most} items`));
+
+export const perAxis = <S extends v.GenericSchema>(item: S) => listOf(item, MAX_RANK);
+export const dtype = v.picklist(DTYPES, mustBe("a dtype"));
+export const extent = wholeNumber(0, MAX_SIZE);
+
+const ids = listOf(v.string(), MAX_NODES);
+const int32 = wholeNumber(-MAX_SIZE, MAX_SIZE);
+const axis = wholeNumber(0, MAX_RANK - 1);
+const position = wholeNumber(0, MAX_NODES);
+const combiner = v.picklist(COMBINERS);
+const failure = v.strictObject({
+  error: v.picklist(["ShapeError", "DTypeError", "IndexError", "ValueError"]),
+  message: v.string(),
+});
+
+/** Sizes, subgraphs and literals need the rest of the graph, and are checked as they are built. */
+const later = v.unknown();
+const shape = perAxis(later);
+
+type Attributes<K extends OpKind> = Record<keyof OpAttributes[K], v.GenericSchema>;
+
+/** In the order of `ir/build.ts`, because an op's fingerprint lists its attributes by position. */
+export const ATTRIBUTES = {
+  parameter: { name: v.string(), dtype, shape },
+  literal: { dtype, value: later },
+  iota: { size: later },
+  sizeValue: { size: later },
+  cast: { dtype },
+  bitcast: { dtype },
+  index: {
+    size: later,
+    mode: v.picklist(["raise", "clip", "mark"]),
+    wrap: v.boolean(),
+    call: v.string(),
+  },
+  assert: { failure },
+  reshape: { shape },
+  transpose: { axes: perAxis(axis) },
+  broadcast: { shape },
+  slice: { axis, start: later, step: v.pipe(int32, v.notValue(0, "must not be 0")), size: later },
+  assume: { shape, call: v.string() },
+  check: { left: later, right: later, failure },
+  stopGradient: {},
+  concat: { axis },
+  pad: { axis, size: later },
+  reduce: { fn: combiner, axes: v.pipe(perAxis(axis), v.nonEmpty("must not be empty")) },
+  cumulative: { fn: combiner, axis },
+  matmul: {},
+  gather: {},
+  scatter: { fn: v.picklist([...COMBINERS, "set"]) },
+  count: {},
+  select: { size: later },
+  sort: { descending: v.boolean() },
+  argsort: { descending: v.boolean() },
+  search: { side: v.picklist(["left", "right"]) },
+  unique: { equalNan: v.boolean() },
+  cond: { onTrue: later, onFalse: later },
+  while: { test: later, body: later },
+  scan: {
+    body: later,
+    carries: position,
+    sequences: position,
+    length: later,
+    reverse: v.boolean(),
+  },
+  result: { index: position, shape },
+} satisfies { [K in Exclude<OpKind, "map" | "data">]: Attributes<K> };
+
+export const CONSTANT = v.strictObject({ index: position });
+
+export const NODE = v.looseObject({
+  id: v.string(),
+  op: v.string(),
+  inputs: v.optional(ids, []),
+  site: v.optional(v.string()),
+});
+
+const graphFields = {
+  parameters: ids,
+  sizes: listOf(
+    v.strictObject({
+      name: v.string(),
+      node: v.string(),
+      origin: v.string(),
+      min: int32,
+      max: int32,
+    }),
+    MAX_NODES,
+  ),
+  nodes: listOf(NODE, MAX_NODES),
+  outputs: ids,
+};
+
+export const GRAPH = v.strictObject(graphFields);
+
+const tree: v.GenericSchema<SavedTree> = v.lazy(() => TREE);
+const TREE = v.variant("kind", [
+  v.strictObject({
+    kind: v.literal("array"),
+    weak: v.optional(v.boolean()),
+    whole: v.optional(v.boolean()),
+  }),
+  v.strictObject({ kind: v.literal("list"), items: v.array(tree) }),
+  v.strictObject({ kind: v.literal("object"), keys: v.array(v.string()), items: v.array(tree) }),
+  v.strictObject({
+    kind: v.literal("constant"),
+    value: v.optional(v.nullable(v.union([v.string(), v.boolean()]))),
+  }),
+  v.strictObject({ kind: v.literal("static"), text: v.string() }),
+]);
+
+export const FUNCTION = v.strictObject({
+  arguments: v.array(v.strictObject({ name: v.string(), tree })),
+  result: tree,
+  ...graphFields,
+  constants: v.array(later),
+});
