@@ -28,6 +28,42 @@ export const CRASHED = 1 << 30;
 /** @typedef {(args: number, task: number, thread: number) => number} TaskFunction */
 
 /**
+ * A job's code is a wasm module, which starts with a zero byte, or this as JSON: the path of the
+ * koffi package, and the addresses of a function that the caller has loaded and of the memory.
+ *
+ * @typedef {{ koffi: string, entry: string, memory: string }} NativeCode
+ */
+
+/**
+ * The part of koffi that Lazuli uses.
+ *
+ * @typedef {object} Koffi
+ * @property {(path: string | null) => { symbol(name: string): unknown }} load
+ * @property {(pointer: unknown) => bigint} address
+ * @property {(result: string, parameters: string[]) => unknown} proto
+ * @property {(address: bigint, type: unknown) => (...args: (bigint | number)[]) => number} decode
+ */
+
+/** @type {unknown} */
+let nativeSignature;
+
+/**
+ * @param {Koffi} koffi
+ * @param {NativeCode} code
+ * @returns {TaskFunction}
+ */
+export function bindNative(koffi, { entry, memory }) {
+  if (!nativeSignature) {
+    // Koffi makes a thread's stack when that thread first loads something, and crashes without one.
+    koffi.load(null);
+    nativeSignature = koffi.proto("int32_t", ["void *", "uint32_t", "int32_t", "int32_t"]);
+  }
+  const run = koffi.decode(BigInt(entry), nativeSignature);
+  const start = BigInt(memory);
+  return (args, task, thread) => run(start, args, task, thread);
+}
+
+/**
  * Claims and runs tasks until none is left. A task that returns a status ends the job. Tasks are
  * claimed in order, so every task before that one is still run.
  *

@@ -5,6 +5,23 @@ import * as protocol from "./protocol.js";
 const SPINS = 20_000;
 const MAX_CACHED = 512;
 
+/**
+ * @param {Uint8Array<ArrayBuffer>} bytes
+ * @param {WebAssembly.Memory} memory
+ */
+function instantiate(bytes, memory) {
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env: { memory } });
+  return /** @type {protocol.TaskFunction} */ (exports.run);
+}
+
+/** @param {Uint8Array} bytes */
+function bindLoaded(bytes) {
+  /** @type {protocol.NativeCode} */
+  const code = JSON.parse(new TextDecoder().decode(bytes));
+  const require = globalThis.process.getBuiltinModule("node:module").createRequire(code.koffi);
+  return protocol.bindNative(require(code.koffi), code);
+}
+
 /** @param {{ memory: WebAssembly.Memory, control: Int32Array, thread: number }} setup */
 function serve({ memory, control, thread }) {
   /** @type {Map<number, protocol.TaskFunction>} */
@@ -18,10 +35,7 @@ function serve({ memory, control, thread }) {
     try {
       const address = control[protocol.CODE_ADDRESS] >>> 0;
       const bytes = new Uint8Array(memory.buffer, address, control[protocol.CODE_LENGTH]).slice();
-      const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
-        env: { memory },
-      });
-      compiled.set(id, /** @type {protocol.TaskFunction} */ (exports.run));
+      compiled.set(id, bytes[0] === 0 ? instantiate(bytes, memory) : bindLoaded(bytes));
     } catch {
       // It has claimed nothing yet, so the other threads do the job without it.
     }

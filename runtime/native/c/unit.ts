@@ -1,0 +1,75 @@
+/** What the functions of one C file share: type names and tables. It includes no header. */
+import { bitsOf, isFloat, isSigned, type RealDType } from "../../../ir/dtype.js";
+import type { Table } from "../../language/syntax.js";
+import type { Processor } from "../processor.js";
+
+const SCALARS = {
+  i8: "signed char",
+  u8: "unsigned char",
+  i16: "short",
+  u16: "unsigned short",
+  i32: "int",
+  u32: "unsigned",
+  i64: "long long",
+  u64: "unsigned long long",
+  f32: "float",
+  f64: "double",
+};
+
+/** The C type of one lane. */
+export type Element = keyof typeof SCALARS;
+
+const element = (kind: string, bits: number): Element => `${kind}${bits}` as Element;
+
+/** A bool takes 32 bits in a register. */
+export function elementOf(dtype: RealDType): Element {
+  if (dtype === "bool") return "u32";
+  return element(isFloat(dtype) ? "f" : isSigned(dtype) ? "i" : "u", bitsOf(dtype));
+}
+
+export const sizeOf = (of: Element): number => Number(of.slice(1)) / 8;
+export const resized = (of: Element, bytes: number): Element => element(of[0], 8 * bytes);
+export const signed = (of: Element): Element => element("i", 8 * sizeOf(of));
+export const unsigned = (of: Element): Element => element("u", 8 * sizeOf(of));
+export const isFloating = (of: Element): boolean => of[0] === "f";
+
+export const times = <T>(count: number, make: (at: number) => T): T[] =>
+  Array.from({ length: count }, (_, at) => make(at));
+
+export class Unit {
+  readonly #typedefs = new Set(
+    Object.entries(SCALARS).map(([name, type]) => `typedef ${type} ${name};`),
+  );
+  readonly #tables: Table[] = [];
+
+  constructor(readonly processor: Processor) {}
+
+  type(of: Element, lanes: number): string {
+    if (lanes === 1) return of;
+    const name = `${of}x${lanes}`;
+    this.#typedefs.add(
+      `typedef ${of} ${name} __attribute__((vector_size(${lanes * sizeOf(of)})));`,
+    );
+    return name;
+  }
+
+  /** An lvalue for the elements at a byte address, whatever their alignment and declared type. */
+  at(address: string, of: Element, lanes: number): string {
+    const type = this.type(of, lanes);
+    this.#typedefs.add(`typedef ${type} any_${type} __attribute__((aligned(1), may_alias));`);
+    return `*(any_${type} *)(${address})`;
+  }
+
+  table(table: Table): string {
+    if (!this.#tables.includes(table)) this.#tables.push(table);
+    return `table${this.#tables.indexOf(table)}`;
+  }
+
+  declarations(): string[] {
+    const tables = this.#tables.map(
+      ({ bytes }, at) =>
+        `static const u8 table${at}[] __attribute__((aligned(64))) = {${bytes.join(",")}};`,
+    );
+    return [...this.#typedefs, ...tables];
+  }
+}

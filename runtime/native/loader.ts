@@ -1,0 +1,46 @@
+/** Loads a compiled kernel into this process, through koffi. */
+import { writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { LazuliError } from "../../ir/errors.js";
+import { heap } from "../memory/heap.js";
+import type { Executable } from "../threads/pool.js";
+import { bindNative, type Koffi, type NativeCode } from "../threads/protocol.js";
+import { ENTRY_NAME } from "./c/emit.js";
+
+/** Loads the bytes of a shared library, by way of a file in `directory` that need not last. */
+export type Loader = (library: Uint8Array, directory: string) => Omit<Executable, "id">;
+
+/** Koffi unloads a library once it is collected, so each lives as long as its function. */
+const libraries = new WeakMap<Executable["run"], unknown>();
+
+/** `from` is the module whose packages are searched. */
+export function findLoader(from: string | URL = import.meta.url): Loader {
+  const [koffi, path] = requireKoffi(createRequire(from));
+  if (!heap.shared) {
+    // Only a shared memory stays where it is as it grows.
+    throw new LazuliError("SharedArrayBuffer is not available. Run Node without disabling it.");
+  }
+  const memory = String(koffi.address(heap.views.uint8));
+  return (library, directory) => {
+    const file = join(directory, "kernel.so");
+    writeFileSync(file, library, { mode: 0o700 });
+    const loaded = koffi.load(file);
+    const entry = String(koffi.address(loaded.symbol(ENTRY_NAME)));
+    const code: NativeCode = { koffi: path, entry, memory };
+    const run = bindNative(koffi, code);
+    libraries.set(run, loaded);
+    return { bytes: new TextEncoder().encode(JSON.stringify(code)), run };
+  };
+}
+
+function requireKoffi(require: NodeJS.Require): [koffi: Koffi, path: string] {
+  try {
+    const path = require.resolve("koffi");
+    return [require(path), path];
+  } catch (cause) {
+    throw new LazuliError("The koffi package could not be loaded. Run npm install koffi.", {
+      cause,
+    });
+  }
+}

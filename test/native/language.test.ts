@@ -1,0 +1,58 @@
+/** The kernel language compiled to C, against the same routines as wasm, which are tested against JS. */
+import { describe, expect, test } from "vitest";
+import { WASM } from "../../runtime/execution/target.js";
+import { heap } from "../../runtime/memory/heap.js";
+import { allocate } from "../../runtime/memory/storage.js";
+import { findCompiler } from "../../runtime/native/compiler.js";
+import { mismatches } from "../runtime/samples.js";
+import { CASES, runCases } from "./language-cases.js";
+import { canCompile, IS_NATIVE_RUN, SYSTEM_COMPILER, targetOf } from "./toolchain.js";
+
+const LANES = [1, 4, 8, 16, 32];
+
+/** Both compilers, for each instruction set that this processor can run, and under the sanitizer. */
+function allCompilers() {
+  const { instructions } = findCompiler("gcc").processor;
+  const older = { avx512: ["haswell", "x86-64"], avx2: ["x86-64"] }[instructions] ?? [];
+  const options = ["", ...older.map((name) => ` -march=${name}`)];
+  return [
+    ...["gcc", "clang"].flatMap((name) => options.map((option) => name + option)),
+    "gcc -fsanitize=undefined,float-cast-overflow -fsanitize-undefined-trap-on-error",
+  ];
+}
+
+const on = (target) => (routine, bytes) => {
+  const { run } = target.compile(routine);
+  const address = allocate(bytes.length);
+  heap.views.uint8.set(bytes, address);
+  run(address, 0, 0);
+  const after = heap.bytesAt(address, bytes.length).slice();
+  heap.release(address, bytes.length);
+  return after;
+};
+
+/** The ordinary run gives each case one of the lane counts, in turn. */
+const withLanes = (cases) =>
+  cases.flatMap((each, at) =>
+    (IS_NATIVE_RUN ? LANES : [LANES[at % LANES.length]]).map((lanes) => ({ ...each, lanes })),
+  );
+
+describe.runIf(canCompile()).each(IS_NATIVE_RUN ? allCompilers() : [SYSTEM_COMPILER])(
+  "%s",
+  (command) => {
+    test.each(Object.keys(CASES))("%s give what wasm gives", { timeout: 300_000 }, (group) => {
+      const cases = withLanes(CASES[group]);
+      const [actual, expected] = [targetOf(command), WASM].map((target) =>
+        runCases(cases, on(target)),
+      );
+      const differences = cases.flatMap(({ name, lanes }, at) =>
+        mismatches(actual[at], expected[at])
+          .slice(0, 1)
+          .map(
+            ({ row, got, wanted }) => `${name}, ${lanes} lanes, row ${row}: ${got} for ${wanted}`,
+          ),
+      );
+      expect(differences).toEqual([]);
+    });
+  },
+);
