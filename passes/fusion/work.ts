@@ -62,8 +62,8 @@ function ownKernel(
 function stageAlone(stage: Stage, { lowering: { expressions } }: Site): Step[] {
   const layout = place(undefined, stage, expressions);
   if (!layout) return [];
-  const { kernel, writes } = writeLoops(layout, () => true, expressions);
-  return [kernelStep(kernel, writes)];
+  const { kernel, writes, overwrites } = writeLoops(layout, () => true, expressions);
+  return [kernelStep(kernel, writes, overwrites)];
 }
 
 /** Reads `x` with groups of its axes each flattened into one loop. */

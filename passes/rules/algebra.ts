@@ -48,7 +48,9 @@ export const ALGEBRA_RULES: readonly Rule[] = [
   part("real", 0),
   part("imag", 1),
   rule("cast-to-same", "cast", ({ dtype }, [x]) => (x.dtype === dtype ? x : undefined)),
-  rule("reduce-one-element", "reduce", ({ axes }, [x], { shape }) =>
-    axes.every((axis) => x.shape[axis] === 1) ? reshape(x, shape) : undefined,
-  ),
+  rule("reduce-one-element", "reduce", ({ fn, axes }, [x], { shape }) => {
+    if (axes.some((axis) => x.shape[axis] !== 1)) return undefined;
+    // A sum starts from 0, which turns -0 into 0.
+    return reshape(fn === "add" ? map("add", x, 0) : x, shape);
+  }),
 ];

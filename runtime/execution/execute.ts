@@ -67,7 +67,7 @@ function runStep(step: Step, frame: Frame, environment: Environment): KernelLaun
 function runKernel(step: Step<"kernel">, frame: Frame, environment: Environment): KernelLaunch {
   for (const [output, input] of step.overwrites) {
     const block = frame.block(input);
-    if (block.isExclusive) frame.blocks[output] = block.retain();
+    if (block.isExclusive && !frame.blocks[output]) frame.blocks[output] = block.retain();
   }
   if (step.kernel.form.kind !== "unique") {
     for (const buffer of step.writes) if (!frame.blocks[buffer]) frame.allocate(buffer);

@@ -1,4 +1,5 @@
 /** Runs one kernel step: binds its arguments, runs its host code, and turns faults into errors. */
+import { MAX_SIZE } from "../../ir/build.js";
 import { indexError } from "../../ir/conditions.js";
 import { bytesOf, type RealDType } from "../../ir/dtype.js";
 import { failureError, LazuliError } from "../../ir/errors.js";
@@ -108,7 +109,7 @@ export class KernelLaunch implements Launch {
     switch (argument.kind) {
       case "size": {
         const size = this.frame.size(argument.size);
-        checkExtent(1, Math.abs(size));
+        if (Math.abs(size) > MAX_SIZE) checkExtent(1, Math.abs(size));
         views.int32[cell / 4] = size;
         break;
       }

@@ -5,6 +5,7 @@ import { vectorLoop, when } from "../language/control.js";
 import { acrossLanes, constant, type Value, variable } from "../language/value.js";
 import { heap } from "../memory/heap.js";
 import { ceilDivide, entry, type Runner } from "./entry.js";
+import { checkExtent } from "./limits.js";
 import { costOf, lanesFor, Scope } from "./terms.js";
 
 export function compileCount({ form, terms }: KernelCode<"count">): Runner {
@@ -21,7 +22,7 @@ export function compileCount({ form, terms }: KernelCode<"count">): Runner {
   });
 
   return (launch) => {
-    const blocks = ceilDivide(launch.value(form.inner), SELECT_BLOCK);
+    const blocks = ceilDivide(checkExtent(1, launch.value(form.inner)), SELECT_BLOCK);
     countBlocks(launch, blocks, {});
     heap.views.int32[launch.value(form.output) / 4] = toOffsets(launch.value(form.offsets), blocks);
   };

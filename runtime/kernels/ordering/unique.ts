@@ -65,7 +65,7 @@ function uniqueElements(code: Code): Runner {
   );
 
   return (launch) => {
-    const count = launch.value(form.inner);
+    const count = checkExtent(1, launch.value(form.inner));
     const type = distinctNans && count > NAN_KEYS_IN_32_BITS ? "uint64" : keyTypeFor(dtype);
     const { request, found } = requestFor(launch, code, 0, count);
     const groups = groupers(type)(launch, request);
