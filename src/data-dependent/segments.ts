@@ -15,6 +15,7 @@ import { byParts } from "../functions/complex/pairs.js";
 import { toNumeric } from "../functions/parameters.js";
 import { scatterAny } from "../indexing/combine.js";
 import {
+  needNumbers,
   type SizeLike,
   saturate,
   toCounts,
@@ -49,10 +50,12 @@ function sizeHolding(call: string, positions: Node): Size {
 function segmentsOf(call: string, ids: ArrayLike, options?: SegmentOptions): Segments {
   const { numSegments } = checkOptions(call, options, ["numSegments"]);
   const indices = toIndices(call, ids);
-  const given = numSegments === undefined ? undefined : toSize(call, "numSegments", numSegments);
-  const positions = toPositions(call, indices, given ?? MAX_SIZE, { mode: "mark", wrap: false });
-  // An id too large for int32 is marked too, so the size has to come from the ids themselves.
-  return { call, positions, size: given ?? sizeHolding(call, saturate(indices.node)) };
+  needNumbers(call, "ids", indices.node);
+  const size =
+    numSegments === undefined
+      ? sizeHolding(call, saturate(indices.node))
+      : toSize(call, "numSegments", numSegments);
+  return { call, positions: toPositions(call, indices, size, { mode: "mark", wrap: false }), size };
 }
 
 /** `data` has the ids' axes first, or is one scalar for all of them. */

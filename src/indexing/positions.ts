@@ -78,7 +78,7 @@ export function toCounts(call: string, name: string, x: unknown): Node {
   return saturate(assert(whole, map("lessEqual", 0, whole), negative));
 }
 
-function needNumbers(call: string, name: string, { dtype }: Node): void {
+export function needNumbers(call: string, name: string, { dtype }: Node): void {
   if (isInteger(dtype) || isFloat(dtype)) return;
   throw new IndexError(`${call}: needs whole numbers as ${name}, but got ${dtype}`);
 }

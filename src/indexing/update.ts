@@ -41,10 +41,11 @@ export function update(
   checkUpdatable(call, kind, x);
   const region = regionOf(call, x, items, mode);
   const fn = WRITES[kind];
+  const converted = toNodeOf(call, value, x.dtype);
   const isInexact =
     isInteger(x.dtype) && (fn === "add" || fn === "multiply") && mayBeFractional(value);
-  const converted = toNodeOf(call, value, isInexact ? "float64" : x.dtype);
-  const given = withRankAtMost(region.shape.length, converted);
+  const terms = isInexact ? toNodeOf(call, value, "float64") : converted;
+  const given = withRankAtMost(region.shape.length, terms);
   const operand = kind === "subtract" ? byParts(given, op.negative) : given;
   const written = isInexact
     ? writeFractions(call, fn, region, mode, operand)
