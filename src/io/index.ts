@@ -1,10 +1,10 @@
-/** `lazuli/io`: arrays from and to the bytes of files. It runs wherever `lazuli` does. */
-import "../index.js";
+/**
+ * `lazuli/io` in Node, Bun and Deno: `portable.ts`, and Arrow found by itself if it is installed.
+ * It takes a real import to get the program's own copy. `require` would load a second one, and
+ * Arrow's writer drops the rows of a table from another copy.
+ */
+import { offerArrow } from "./arrow/library.js";
 
-export { type FromArrowOptions, fromArrow } from "./arrow/from-arrow.js";
-export type { ArrowOptions } from "./arrow/library.js";
-export { toArrow } from "./arrow/to-arrow.js";
-export { readNpy, writeNpy } from "./numpy/npy.js";
-export { type NpzOptions, readNpz, writeNpz } from "./numpy/npz.js";
-export type { Bytes, ReadOptions } from "./reading.js";
-export { readSafetensors, type SafetensorsOptions, writeSafetensors } from "./safetensors.js";
+export * from "./portable.js";
+
+offerArrow(await import("apache-arrow").catch(() => undefined));

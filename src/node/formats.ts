@@ -1,10 +1,11 @@
 /** The format that each file extension stands for. */
+import { createRequire } from "node:module";
 import { extname } from "node:path";
 import { ValueError } from "../../ir/errors.js";
 import { checkOptions, describe } from "../array/arguments.js";
 import { type Computed, NDArray } from "../array/ndarray.js";
 import { decodeArrow, type FromArrowOptions } from "../io/arrow/from-arrow.js";
-import { arrowLibrary } from "../io/arrow/library.js";
+import type { Arrow } from "../io/arrow/library.js";
 import { encodeTable } from "../io/arrow/to-arrow.js";
 import { decodeNpy, encodeNpy } from "../io/numpy/npy.js";
 import { decodeNpz, encodeNpz, type NpzOptions } from "../io/numpy/npz.js";
@@ -17,7 +18,7 @@ import {
 import { tensorOf } from "../io/values.js";
 
 /** `maxBytes` applies to every format, and the rest to Arrow. */
-export type LoadOptions = FromArrowOptions;
+export type LoadOptions = Omit<FromArrowOptions, "arrow">;
 /** `compress` applies to .npz, and `metadata` to safetensors. */
 export type SaveOptions = NpzOptions & SafetensorsOptions;
 export type Loaded = Computed | Record<string, Computed>;
@@ -27,11 +28,23 @@ interface Format {
   encode(call: string, value: unknown, options: SaveOptions | undefined): Uint8Array;
 }
 
+/** Any copy of Arrow will do here, since no table leaves these functions. */
+function requireArrow(call: string): Arrow {
+  try {
+    return createRequire(import.meta.url)("apache-arrow");
+  } catch (cause) {
+    throw new ValueError(`${call}: needs apache-arrow. Run npm install apache-arrow.`, { cause });
+  }
+}
+
 const arrowIpc = (layout: "file" | "stream"): Format => ({
-  decode: decodeArrow,
+  decode(call, bytes, options) {
+    const given = checkOptions(call, options, ["columns", "fillValue", "maxBytes"]);
+    return decodeArrow(call, bytes, { ...given, arrow: requireArrow(call) });
+  },
   encode(call, value, options) {
     checkOptions(call, options, []);
-    const arrow = arrowLibrary(call, undefined);
+    const arrow = requireArrow(call);
     return arrow.tableToIPC(encodeTable(call, value, arrow), layout);
   },
 });

@@ -5,6 +5,7 @@ import { type Computed, NDArray } from "../../array/ndarray.js";
 import { type Bytes, checkBytes, isBuffer, Reading, type ReadOptions } from "../reading.js";
 import { arraysOf, isNamed, repeatedName } from "../values.js";
 import { decodeColumn } from "./columns.js";
+import { checkIpc } from "./ipc-check.js";
 import { type ArrowOptions, arrowLibrary, type Table, type Vector } from "./library.js";
 
 export interface FromArrowOptions extends ReadOptions, ArrowOptions {
@@ -14,7 +15,7 @@ export interface FromArrowOptions extends ReadOptions, ArrowOptions {
   fillValue?: Scalar | Readonly<Record<string, Scalar>>;
 }
 
-/** Tables and vectors are told by their members, as a program may hold two copies of Arrow. */
+/** Tables and vectors are told by their members, so reading them needs no Arrow module. */
 type TableLike = { readonly schema: object; readonly numRows: number };
 type VectorLike = { readonly type: object; readonly data: readonly unknown[] };
 
@@ -60,8 +61,9 @@ export function decodeArrow(
   }
   const arrow = arrowLibrary(call, given.arrow);
   return reading.parse("the file is cut short, damaged or not Arrow", () => {
-    const table = arrow.tableFromIPC(checkBytes(call, source));
-    return decodeTable(table, given, reading);
+    const bytes = checkBytes(call, source);
+    checkIpc(bytes);
+    return decodeTable(arrow.tableFromIPC(bytes), given, reading);
   });
 }
 

@@ -1,7 +1,4 @@
-/**
- * Finds `apache-arrow`, an optional peer. An import would make it required, or need a top-level
- * await, and either would put all of it in the bundle of a page that only reads .npy files.
- */
+/** `apache-arrow`, an optional peer, which the caller or the entry point hands in. */
 import { ValueError } from "../../../ir/errors.js";
 import { describe } from "../../array/arguments.js";
 
@@ -13,21 +10,20 @@ export type Table = Arrow["Table"]["prototype"];
 export type Vector = Arrow["Vector"]["prototype"];
 
 export interface ArrowOptions {
-  /** The module, from `import * as arrow from "apache-arrow"`. Only a browser needs it. */
+  /** The module, from `import * as arrow from "apache-arrow"`. Only a bundle needs it. */
   arrow?: Arrow;
 }
 
-export function arrowLibrary(call: string, given: Arrow | undefined): Arrow {
-  if (typeof given?.makeData === "function") return given;
-  const modules = globalThis.process?.getBuiltinModule?.("node:module");
-  if (given !== undefined || !modules) {
-    throw new ValueError(
-      `${call}: needs { arrow }, from import * as arrow from "apache-arrow", but got ${describe(given)}`,
-    );
-  }
-  try {
-    return modules.createRequire(import.meta.url)("apache-arrow");
-  } catch (cause) {
-    throw new ValueError(`${call}: needs apache-arrow. Run "npm install apache-arrow".`, { cause });
-  }
+let offered: Arrow | undefined;
+
+export function offerArrow(arrow: Arrow | undefined): void {
+  offered = arrow;
+}
+
+export function arrowLibrary(call: string, arrow: Arrow | undefined = offered): Arrow {
+  if (typeof arrow?.makeData === "function") return arrow;
+  throw new ValueError(
+    `${call}: needs the apache-arrow module, but got ${describe(arrow)}. Install it, and in a ` +
+      'bundle pass { arrow }, from import * as arrow from "apache-arrow".',
+  );
 }
