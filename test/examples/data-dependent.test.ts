@@ -1,14 +1,5 @@
-import { expect, test, vi } from "vitest";
-
-async function outputOf(example) {
-  const log = vi.spyOn(console, "log").mockImplementation(() => {});
-  try {
-    await import(`../../examples/${example}.ts`);
-    return log.mock.calls.map((args) => args.join(" ")).join("\n");
-  } finally {
-    log.mockRestore();
-  }
-}
+import { expect, test } from "vitest";
+import { outputOf } from "./output.js";
 
 test("flights finds the groups that are late most often", async () => {
   const output = await outputOf("flights");
