@@ -28,7 +28,11 @@ export function runPlan(job: Job, given: readonly Tensor[]): Tensor[] {
       const contents =
         block.bytes <= SMALL_BYTES
           ? copyOut(block, dtype)
-          : Storage.adopt(giveAway(outputs, at), block.bytes, recipeFor(job, inputs, at));
+          : Storage.adopt(
+              giveAway(outputs, at),
+              block.bytes,
+              recipeFor(job, inputs, at, block.bytes),
+            );
       const own = Object.freeze(isComplex(dtype) ? shape.slice(0, -1) : shape);
       return new Tensor(dtype, own, contents, dtype === "string" ? words : undefined);
     }),
@@ -85,10 +89,22 @@ function giveAway(outputs: readonly Held[], at: number): number {
   return (block.isExclusive ? block.retain() : block.copy()).address;
 }
 
+/** A smaller result is copied out faster than it is recomputed. */
+const RECIPE_FROM = 2 ** 18;
+/** A recipe keeps its inputs alive, so they may be at most this many times the result's size. */
+const MAX_KEPT_ALIVE = 8;
+
 /** Inputs that have recipes themselves give none, so that no chain of history forms. */
-function recipeFor(job: Job, inputs: readonly Tensor[], at: number): Recipe | undefined {
-  if (inputs.some(({ contents }) => contents instanceof Storage && contents.hasRecipe))
-    return undefined;
+function recipeFor(
+  job: Job,
+  inputs: readonly Tensor[],
+  at: number,
+  bytes: number,
+): Recipe | undefined {
+  const large = inputs.flatMap(({ contents }) => (contents instanceof Storage ? contents : []));
+  const keptAlive = large.reduce((sum, storage) => sum + storage.bytes, 0);
+  if (bytes < RECIPE_FROM || keptAlive > MAX_KEPT_ALIVE * bytes) return undefined;
+  if (large.some((storage) => storage.hasRecipe)) return undefined;
   for (const input of inputs) input.retain();
   return {
     compute: () => withOutputs(job, inputs, (outputs) => giveAway(outputs, at)),

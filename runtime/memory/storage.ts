@@ -23,11 +23,16 @@ export interface Recipe {
   release(): void;
 }
 
-/** The values in wasm memory, least recently used first. */
-const resident = new Set<Storage>();
+/** The values in wasm memory by id, least recently used first. */
+const resident = new Map<number, Storage>();
+let storagesMade = 0;
+
+// It holds ids: holding a storage would keep its evicted copy alive until the finalizer has run.
+const finalizer = new FinalizationRegistry<number>((id) => resident.get(id)?.free());
 const residentBytes = { all: 0, recomputable: 0 };
 
 export class Storage {
+  readonly #id = storagesMade++;
   /** 0 while the value is not in wasm memory. */
   #address = 0;
   #copy: Uint8Array | undefined;
@@ -54,6 +59,11 @@ export class Storage {
     const storage = new Storage(source.length);
     storage.#copy = new Uint8Array(source);
     return storage;
+  }
+
+  /** Frees the value's wasm memory once its owner has been collected. */
+  belongTo(owner: object): void {
+    finalizer.register(owner, this.#id);
   }
 
   get hasRecipe(): boolean {
@@ -99,8 +109,8 @@ export class Storage {
   }
 
   #touch(): void {
-    if (resident.delete(this)) {
-      resident.add(this);
+    if (resident.delete(this.#id)) {
+      resident.set(this.#id, this);
       return;
     }
     budget.all = Math.min(budget.all + this.bytes, MAX_BUDGET);
@@ -117,14 +127,14 @@ export class Storage {
 
   #moveIn(address: number): void {
     this.#address = address;
-    resident.add(this);
+    resident.set(this.#id, this);
     this.#account(1);
   }
 
   #moveOut(): void {
     if (this.#address === 0) return;
     this.#account(-1);
-    resident.delete(this);
+    resident.delete(this.#id);
     heap.release(this.#address, this.bytes);
     this.#address = 0;
   }
@@ -144,13 +154,13 @@ export class Storage {
 }
 
 /** The address of a new block, or 0 if it does not fit even after evicting all that can go. */
-function tryAllocate(bytes: number): number {
+export function tryAllocate(bytes: number): number {
   const limit = settings.memoryLimit;
   if (bytes > limit) return 0;
   const takeWarm = (): number => (heap.used + bytes <= limit ? heap.takeWarm(bytes) : 0);
   const takeFresh = (): number => (heap.used + bytes <= limit ? heap.takeFresh(bytes, limit) : 0);
   const evictUntil = (take: () => number, mayGo: (storage: Storage) => boolean): number => {
-    for (const storage of resident) {
+    for (const storage of resident.values()) {
       if (!mayGo(storage)) continue;
       storage.evict();
       const address = take();

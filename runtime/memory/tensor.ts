@@ -6,8 +6,6 @@ import { arrayTypeOf, bytesIn, elementCount, type TypedArray, viewAs } from "./e
 import { SMALL_BYTES } from "./heap.js";
 import { Storage } from "./storage.js";
 
-const finalizer = new FinalizationRegistry<Storage>((storage) => storage.free());
-
 /** A computed array in row-major order. Small ones own a JS buffer, large ones a `Storage`. */
 export class Tensor implements Value {
   #owners = 0;
@@ -19,7 +17,7 @@ export class Tensor implements Value {
     /** For strings, the dictionary that the elements index. */
     readonly words: Words | undefined = undefined,
   ) {
-    if (contents instanceof Storage) finalizer.register(this, contents);
+    if (contents instanceof Storage) contents.belongTo(this);
   }
 
   /** Copies elements that are already in the dtype's layout (see `viewAs`). */

@@ -1,6 +1,6 @@
 /** Runs a job's tasks on the caller and on whichever workers turn up, and returns when all are done. */
 import { heap } from "../memory/heap.js";
-import { allocate } from "../memory/storage.js";
+import { tryAllocate } from "../memory/storage.js";
 import { settings } from "../settings.js";
 import * as protocol from "./protocol.js";
 import { availableCores, spawnWorker } from "./spawn.js";
@@ -37,7 +37,8 @@ export function threadCount(): number {
 export function runTasks(code: Executable, args: number, tasks: number): number {
   const threads = tasks > 1 ? Math.min(threadCount(), tasks) : 1;
   if (threads > 1) tasksSeen += tasks;
-  if (threads > 1 && tasksSeen >= TASKS_BEFORE_SPAWN) return runShared(code, args, tasks, threads);
+  const address = threads > 1 && tasksSeen >= TASKS_BEFORE_SPAWN && tryAllocate(code.bytes.length);
+  if (address) return runShared({ ...code, address }, args, tasks, threads);
   for (let task = 0; task < tasks; task++) {
     const status = code.run(args, task, 0);
     if (status !== 0) return status;
@@ -45,11 +46,17 @@ export function runTasks(code: Executable, args: number, tasks: number): number 
   return 0;
 }
 
-function runShared(code: Executable, args: number, tasks: number, threads: number): number {
+/** `address` is a block for the code, through which it reaches the workers. */
+function runShared(
+  code: Executable & { address: number },
+  args: number,
+  tasks: number,
+  threads: number,
+): number {
   control ??= new Int32Array(new SharedArrayBuffer(4 * protocol.WORDS));
   while (workers < threads - 1) spawnWorker({ memory: heap.memory, control, thread: ++workers });
 
-  const address = allocate(code.bytes.length);
+  const { address } = code;
   heap.views.uint8.set(code.bytes, address);
   control[protocol.TASKS] = tasks;
   control[protocol.ARGUMENTS] = args;
