@@ -14,9 +14,8 @@ export type Loader = (library: Uint8Array, directory: string) => Omit<Executable
 /** Koffi unloads a library once it is collected, so each lives as long as its function. */
 const libraries = new WeakMap<Executable["run"], unknown>();
 
-/** `from` is the module whose packages are searched. */
-export function findLoader(from: string | URL = import.meta.url): Loader {
-  const [koffi, path] = requireKoffi(createRequire(from));
+export function findLoader(require = createRequire(import.meta.url)): Loader {
+  const [koffi, path] = requireKoffi(require);
   if (!heap.shared) {
     // Only a shared memory stays where it is as it grows.
     throw new LazuliError("SharedArrayBuffer is not available. Run Node without disabling it.");

@@ -31,28 +31,30 @@ const on = (target) => (routine, bytes) => {
   return after;
 };
 
-/** The ordinary run gives each case one of the lane counts, in turn. */
-const withLanes = (cases) =>
+/** Each case runs at `count` of the lane counts, in turn, since compiling takes most of the time. */
+const withLanes = (cases, count, turn) =>
   cases.flatMap((each, at) =>
-    (IS_NATIVE_RUN ? LANES : [LANES[at % LANES.length]]).map((lanes) => ({ ...each, lanes })),
+    LANES.slice(0, count).map((_, more) => ({
+      ...each,
+      lanes: LANES[(at + turn + 2 * more) % LANES.length],
+    })),
   );
 
-describe.runIf(canCompile()).each(IS_NATIVE_RUN ? allCompilers() : [SYSTEM_COMPILER])(
-  "%s",
-  (command) => {
-    test.each(Object.keys(CASES))("%s give what wasm gives", { timeout: 300_000 }, (group) => {
-      const cases = withLanes(CASES[group]);
-      const [actual, expected] = [targetOf(command), WASM].map((target) =>
-        runCases(cases, on(target)),
-      );
-      const differences = cases.flatMap(({ name, lanes }, at) =>
-        mismatches(actual[at], expected[at])
-          .slice(0, 1)
-          .map(
-            ({ row, got, wanted }) => `${name}, ${lanes} lanes, row ${row}: ${got} for ${wanted}`,
-          ),
-      );
-      expect(differences).toEqual([]);
-    });
-  },
-);
+const RUNS = IS_NATIVE_RUN
+  ? allCompilers().map((command, turn) => [command, turn === 0 ? LANES.length : 2, turn])
+  : [[SYSTEM_COMPILER, 1, 0]];
+
+describe.runIf(canCompile()).each(RUNS)("%s", (command, count, turn) => {
+  test.each(Object.keys(CASES))("%s give what wasm gives", (group) => {
+    const cases = withLanes(CASES[group], count, turn);
+    const [actual, expected] = [targetOf(command), WASM].map((target) =>
+      runCases(cases, on(target)),
+    );
+    const differences = cases.flatMap(({ name, lanes }, at) =>
+      mismatches(actual[at], expected[at])
+        .slice(0, 1)
+        .map(({ row, got, wanted }) => `${name}, ${lanes} lanes, row ${row}: ${got} for ${wanted}`),
+    );
+    expect(differences).toEqual([]);
+  });
+});

@@ -1,5 +1,5 @@
 /** What this machine has for the native backend. Tests that need more are skipped, and say so. */
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
@@ -34,4 +34,11 @@ export function temporaryDirectory() {
   const directory = mkdtempSync(join(tmpdir(), "lazuli-test-"));
   onTestFinished(() => rmSync(directory, { recursive: true }));
   return directory;
+}
+
+/** The path of a shell script that lasts for one test. */
+export function scriptFor(commands) {
+  const path = join(temporaryDirectory(), "script");
+  writeFileSync(path, `#!/bin/sh\n${commands}\n`, { mode: 0o700 });
+  return path;
 }
