@@ -1,6 +1,7 @@
 /** The text form of plans. It is for people, and may change. */
 import type { Condition } from "./conditions.js";
 import type { BufferId } from "./kernel.js";
+import type { Graph, Node } from "./node.js";
 import type { Plan, Step } from "./plan.js";
 import { formatDefinition, formatSymbol, formatType, nodeNames } from "./print.js";
 import { formatSize } from "./size.js";
@@ -50,12 +51,16 @@ function planLines(plan: Plan, title: string, label: (step: Step<"kernel">) => s
     buffers.map((buffer) => bufferName(plan, buffer)).join(", ");
   const parameters = graph.parameters.map((node) => `${names.get(node)}: ${formatType(node)}`);
   const lines = [`${title}(${parameters.join(", ")}) {`];
+  const results = resultsBySource(graph);
+  const kernels = plan.steps.filter((step) => step.kind === "kernel");
+  // Some nodes take several kernels, and are listed under the last of them.
+  const lastKernels = new Set<Step>(new Map(kernels.map((step) => [step.nodes, step])).values());
   for (const step of plan.steps) {
     const isRoutine = step.kind === "shape" || (step.kind === "size" && isGiven(plan, step));
     const prefix = step.kind === "kernel" ? `${label(step)}: ` : "";
     if (!isRoutine) lines.push(`  ${prefix}${formatStep(plan, step)}`);
-    if (step.kind === "kernel") {
-      for (const node of step.nodes) {
+    if (lastKernels.has(step)) {
+      for (const node of step.nodes.flatMap((each) => [each, ...(results.get(each) ?? [])])) {
         if (node.op.kind !== "literal") lines.push(`      ${formatDefinition(node, names)}`);
       }
       if (step.reasons.length > 0) lines.push(`      stored because ${step.reasons.join("; ")}`);
@@ -68,6 +73,16 @@ function planLines(plan: Plan, title: string, label: (step: Step<"kernel">) => s
   }
   lines.push(`  return ${list(plan.outputs.map(({ buffer }) => buffer))}`, "}");
   return lines;
+}
+
+/** The `result` nodes of each node that has several results. */
+export function resultsBySource(graph: Graph): Map<Node, Node[]> {
+  const results = new Map<Node, Node[]>();
+  for (const node of graph.nodes) {
+    const [source] = node.inputs;
+    if (node.op.kind === "result") results.set(source, [...(results.get(source) ?? []), node]);
+  }
+  return results;
 }
 
 /** Whether a size is just the parameter of the same name. */

@@ -20,7 +20,10 @@ import {
 } from "../../ir/size.js";
 
 /** Past this many moments that may each be the peak, one expression that bounds them all is used. */
-const MAX_CANDIDATES = 4;
+const MAX_CANDIDATES = 3;
+
+/** A moment that can exceed another by no more than this is not worth a `max` of its own. */
+const SLACK_BYTES = 64;
 
 export const bytesOfBuffer = ({ dtype, shape }: Buffer): Size =>
   multiplySizes(productOf(shape), bytesOf(dtype));
@@ -82,7 +85,12 @@ function seenFromOutside(outer: Plan, step: Step, name: string, subplan: Plan): 
 
 function withCandidate(candidates: readonly Size[], size: Size): Size[] {
   if (candidates.some((other) => provablyAtMost(size, other))) return [...candidates];
-  const kept = [...candidates.filter((other) => !provablyAtMost(other, size)), size];
+  const isNear = (other: Size): boolean =>
+    provablyAtMost(other, addSizes(size, SLACK_BYTES)) ||
+    provablyAtMost(size, addSizes(other, SLACK_BYTES));
+  const near = candidates.filter((other) => isNear(other) && !provablyAtMost(other, size));
+  const merged = near.length > 0 ? envelope([size, ...near]) : size;
+  const kept = [...candidates.filter((other) => !isNear(other)), merged];
   return kept.length > MAX_CANDIDATES ? [envelope(kept)] : kept;
 }
 

@@ -91,7 +91,7 @@ export const isKernel = (placed: PlacedStep): placed is PlacedStep & PlacedStep<
 export function viewKernel({ plan, step, within }: PlacedStep<"kernel">): KernelView {
   return {
     kind: step.kernel.form.kind,
-    target: environments[settings.backend]?.expectedTarget?.(step) ?? "wasm",
+    target: environments[settings.backend]?.expectedTarget(step) ?? "wasm",
     within,
     nodes: step.nodes.map(viewGraph(plan.graph).viewOfNode),
     reads: step.reads.map((buffer) => bufferName(plan, buffer)),

@@ -7,7 +7,6 @@ const STACK_DEPTH = 128;
 const LOCATION = /(?:^\s*at (?:async )?(?:.*? \()?|@)(.+:\d+:\d+)\)?$/;
 
 const THIS_FILE = /src[\\/]explanation[\\/]source-line\.[jt]s\b.*$/;
-const LIBRARY_FOLDER = /^(?:src|ir|passes|runtime)[\\/]/;
 
 function callStack(): string[] {
   const limit = Error.stackTraceLimit;
@@ -20,15 +19,16 @@ function callStack(): string[] {
 }
 
 /**
- * The innermost frame that is outside Lazuli. The top frame is in this file, and so shows where
- * Lazuli is. In a bundle that also holds the user's code, the two cannot be told apart.
+ * The innermost frame that is outside Lazuli. The top frame is this code's, and so shows where
+ * Lazuli is: in its source folders or, once bundled, in one folder. If the user's code is bundled
+ * into that folder too, the two cannot be told apart, and there is no answer.
  */
 export function callersLine(): string | undefined {
   const [own = "", ...callers] = callStack();
-  const root = own.replace(THIS_FILE, "");
-  const bundle = own.replace(/\d+:\d+$/, "");
+  const isBundled = !THIS_FILE.test(own);
+  const root = own.replace(isBundled ? /[^\\/]*$/ : THIS_FILE, "");
+  const ourFiles = isBundled ? /^[^\\/]*$/ : /^(?:src|ir|passes|runtime)[\\/]/;
   const isOurs = (location: string): boolean =>
-    location.startsWith(bundle) ||
-    (location.startsWith(root) && LIBRARY_FOLDER.test(location.slice(root.length)));
+    location.startsWith(root) && ourFiles.test(location.slice(root.length));
   return callers.find((location) => !isOurs(location) && !location.startsWith("node:"));
 }

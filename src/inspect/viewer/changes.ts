@@ -1,0 +1,45 @@
+/** What a pass did to a graph. Passes rebuild all that follows a change, so nodes are matched by form. */
+import { hasResults } from "../../../ir/ops.js";
+import { formatType } from "../../../ir/print.js";
+import type { DiagramNode } from "../pictures/diagram.js";
+import { type Drawing, titleOf } from "../pictures/drawing.js";
+
+export interface Changes {
+  readonly added: readonly DiagramNode[];
+  readonly removed: readonly DiagramNode[];
+}
+
+type Form = (entry: DiagramNode) => unknown;
+
+const ownForm = (entry: DiagramNode): string =>
+  `${entry.within.length} ${titleOf(entry)} ${hasResults(entry.node.op) || formatType(entry.node)}`;
+
+export function changesBetween(before: Drawing, after: Drawing): Changes {
+  const inputs = new Map<DiagramNode, string>();
+  for (const { from, to } of [...before.edges, ...after.edges]) {
+    inputs.set(to, `${inputs.get(to) ?? ""}|${ownForm(from)}`);
+  }
+  const forms: Form[] = [
+    ({ node }) => node,
+    (entry) => ownForm(entry) + inputs.get(entry),
+    ownForm,
+  ];
+  return forms.reduce<Changes>(
+    ({ added, removed }, form) => ({
+      added: unmatched(added, removed, form),
+      removed: unmatched(removed, added, form),
+    }),
+    { added: after.nodes, removed: before.nodes },
+  );
+}
+
+/** The entries that are left when each of the others has cancelled one of its form. */
+function unmatched(entries: readonly DiagramNode[], others: readonly DiagramNode[], form: Form) {
+  const counts = new Map<unknown, number>();
+  for (const key of others.map(form)) counts.set(key, (counts.get(key) ?? 0) + 1);
+  return entries.filter((entry) => {
+    const count = counts.get(form(entry)) ?? 0;
+    counts.set(form(entry), count - 1);
+    return count <= 0;
+  });
+}
