@@ -23,8 +23,15 @@ function isSelection({ op, inputs }: Node, size: Size): boolean {
   return source?.kind === "iota" && sameSize(source.size, size);
 }
 
+/** Whether the positions are a view of `0, 1, …, size - 1`. */
+function isCounting(position: Node, size: Size): boolean {
+  let { op, inputs } = position;
+  while (op.kind === "broadcast" || op.kind === "reshape") ({ op, inputs } = inputs[0]);
+  return op.kind === "iota" && sameSize(op.size, size);
+}
+
 const isInRange = (position: Node, size: Size): boolean =>
-  isCheckedAgainst(position, size) || isSelection(position, size);
+  isCheckedAgainst(position, size) || isSelection(position, size) || isCounting(position, size);
 
 export const gatherRule: Rule<"gather"> = {
   forward: ({ inputs: [x, ...positions] }, [t]) => gather(orZeros(t, x), positions),

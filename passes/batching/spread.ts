@@ -50,6 +50,10 @@ function admits(node: Node, layout: Layout): boolean {
   return true;
 }
 
+/** Whether positions name each row of `x` in turn, as those that a mask selects do here. */
+const isEverySlot = (x: Node, [{ op }, ...others]: readonly Node[]): boolean =>
+  others.length === 0 && op.kind === "iota" && sameSize(op.size, x.shape[0]);
+
 export const SPREAD: LayoutRules = {
   holds: (size) => (asMultiple(size)?.times ?? 0) > 0,
   occupied,
@@ -64,7 +68,14 @@ export const SPREAD: LayoutRules = {
     },
     matmul: (_, [a, b], { inputs }, layout) =>
       matmul(layout.filled(a, inputs[0].shape), layout.filled(b, inputs[1].shape)),
-    gather: (_, [x, ...positions]) => gatherAnywhere(x, positions),
-    scatter: scatterOccupied,
+    gather: (_, [x, ...positions]) =>
+      isEverySlot(x, positions) ? x : gatherAnywhere(x, positions),
+    scatter(op, inputs, node, layout) {
+      const [x, updates, ...positions] = inputs;
+      if (op.fn !== "set" || !isEverySlot(x, positions)) {
+        return scatterOccupied(op, inputs, node, layout);
+      }
+      return layout.filled(updates, node.inputs[1].shape, x);
+    },
   },
 };

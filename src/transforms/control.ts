@@ -13,7 +13,7 @@ import { commonLength } from "./leading-axis.js";
 import type { Structure } from "./signature.js";
 import { callTraced, checkFunction, passedOn, publish, treeOfNodes } from "./tracing.js";
 import { flatten, isValueLeaf, leavesLike } from "./tree.js";
-import type { Arrays, Given, Returned } from "./types.js";
+import type { Arrays, EachAsArrays, Given, Returned } from "./types.js";
 
 /** A tree in which strings and booleans are arrays too, as they change while the graph runs. */
 type State<T> = Arrays<T, string | boolean>;
@@ -43,8 +43,8 @@ function toPredicate(call: string, name: string, value: unknown): Node {
  */
 export function cond<A extends unknown[], R extends Returned>(
   pred: ArrayLike,
-  onTrue: (...operands: NoInfer<Arrays<A>>) => R,
-  onFalse: (...operands: NoInfer<Arrays<A>>) => NoInfer<Given<State<R>>>,
+  onTrue: (...operands: EachAsArrays<NoInfer<A>>) => R,
+  onFalse: (...operands: EachAsArrays<NoInfer<A>>) => NoInfer<Given<State<R>>>,
   ...operands: A
 ): State<R>;
 export function cond(pred: unknown, onTrue: unknown, onFalse: unknown, ...operands: unknown[]) {

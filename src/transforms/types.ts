@@ -1,4 +1,7 @@
-/** How the transforms change the types of trees. */
+/**
+ * How the transforms change the types of trees. Each asks first for `ArrayLike`, which a transformed
+ * function takes: it is recursive, so descending into it would not end.
+ */
 import type { Complex, DType } from "../../ir/dtype.js";
 import type { Dim } from "../../ir/size.js";
 import type { TypedArray } from "../../runtime/memory/elements.js";
@@ -17,19 +20,22 @@ export type DataLeaf =
   | readonly Nested<number | bigint | boolean | string | Complex>[];
 
 /** What a caller may pass where a traced function takes `T`: JS data in place of any array. */
-export type Given<T> = T extends NDArray
-  ? ArrayLike
-  : T extends AnyFunction | TypedArray | Dim
-    ? T
-    : T extends object
-      ? { [K in keyof T]: Given<T[K]> }
-      : T;
+export type Given<T> = ArrayLike extends T
+  ? T
+  : T extends NDArray
+    ? ArrayLike
+    : T extends AnyFunction | TypedArray | Dim
+      ? T
+      : T extends object
+        ? { [K in keyof T]: Given<T[K]> }
+        : T;
 
 export type GivenArguments<A extends readonly unknown[]> = { [K in keyof A]: Given<A[K]> };
 
 /** A tree with a lazy array at each leaf. `Extra` is what else counts as a leaf. */
-export type Arrays<T, Extra = never> =
-  T extends NDArray<infer D>
+export type Arrays<T, Extra = never> = ArrayLike extends T
+  ? NDArray
+  : T extends NDArray<infer D>
     ? NDArray<D>
     : T extends DataLeaf | Dim | Extra
       ? NDArray<DType>
@@ -37,9 +43,13 @@ export type Arrays<T, Extra = never> =
         ? { -readonly [K in keyof T]: Arrays<T[K], Extra> }
         : T;
 
+/** `Arrays` for a list of arguments, which is not one leaf even if they are all numbers. */
+export type EachAsArrays<A extends readonly unknown[]> = { [K in keyof A]: Arrays<A[K]> };
+
 /** A tree with a computed array at each leaf. */
-export type Evaluated<T> =
-  T extends NDArray<infer D>
+export type Evaluated<T> = ArrayLike extends T
+  ? Computed
+  : T extends NDArray<infer D>
     ? Computed<D>
     : T extends Dim
       ? Computed<"int32">

@@ -59,7 +59,7 @@ function withinRank(what: string, axis: number, node: Node, advice = ""): number
 export function vmap<A extends unknown[] = NDArray[], R extends Returned = NDArray>(
   fn: (...args: A) => R,
   options?: VmapOptions,
-): (...args: GivenArguments<A>) => Arrays<R>;
+): NoInfer<(...args: GivenArguments<A>) => Arrays<R>>;
 export function vmap(fn: unknown, options?: VmapOptions): Untyped {
   const original = checkFunction(call, "the first argument", fn);
   const { inAxes = 0, outAxes = 0 } = checkOptions(call, options, ["inAxes", "outAxes"]);

@@ -15,14 +15,15 @@ const total = (terms) => terms.reduce((a, b) => a.add(b));
 
 /** The central difference of `f` along a direction. */
 function difference(f, args, directions) {
-  const at = (step) => f(...args.map((x, i) => x.add(directions[i].mul(step)).eval())).eval();
+  const at = (step) => f(...args.map((x, i) => x.add(directions[i].mul(step)))).eval();
   return at(STEP)
     .sub(at(-STEP))
     .div(2 * STEP);
 }
 
 /** Checks `jvp` against finite differences, and `vjp` against `jvp`. */
-function checkFirstOrder(f, args) {
+function checkFirstOrder(program, args) {
+  const f = lz.jit(program);
   const directions = args.map((x, at) => sample(11 + at, x.shape));
   const [value, tangent] = lz.evaluate(lz.jvp(f, args, directions));
   expect([...tangent.data()].every(Number.isFinite)).toBe(true);

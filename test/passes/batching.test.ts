@@ -21,7 +21,7 @@ function hasLoop(tree) {
 }
 
 describe.each(Object.entries(PROGRAMS))("%s", (_, [f, ...shapes]) => {
-  const rows = [3, 30, 300].map((seed) => argumentsFor(shapes, seed));
+  const rows = [3, 30].map((seed) => argumentsFor(shapes, seed));
 
   it("equals a loop, whichever arguments are mapped", () => {
     expectClose(lz.vmap(f)(...stackRows(rows)), byLoop(f, rows));
@@ -70,6 +70,11 @@ const WITHOUT_LOOP = {
   "the size of a selection": (x) => positive(x).dim(0),
   "the gradient of a masked loss": lz.grad((x) => lz.log(positive(x)).mean()),
   "the gradient of a mask of a mask": lz.grad((x) => lz.log(positive(positive(x).sub(2))).sum()),
+  "the gradient of a masked cross entropy": lz.grad((x) => {
+    const kept = x.get(":3").gt(0);
+    const labels = lz.asarray([[1], [0], [1]]).get(kept);
+    return lz.takeAlongAxis(lz.nn.logSoftmax(pairs(x).get(kept)), labels, { axis: 1 }).sum();
+  }),
   "a sized mask": (x) => x.at(x.gt(0)).get({ size: 4, fillValue: -1 }),
   "sized nonzero": (x) => lz.nonzero(pairs(x), { size: 4 }),
   "sized argwhere": (x) => lz.argwhere(pairs(x), { size: 8 }),

@@ -1,7 +1,7 @@
 import * as lz from "lazuli";
 import { expect } from "vitest";
 
-/** A tree with nested JS arrays in place of its arrays. */
+/** A tree with nested JS arrays in place of its arrays. Strings and booleans stay. */
 export const plain = (tree) =>
   lz.tree.map((leaf) => (leaf instanceof lz.NDArray ? leaf.toArray() : leaf), lz.evaluate(tree));
 

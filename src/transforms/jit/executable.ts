@@ -35,17 +35,13 @@ function valueIfKnown(call: string, leaf: unknown): Tensor | undefined {
 
 /** The values of the arguments' leaves. Those that are pending are computed as one graph. */
 export function valuesOf(call: string, leaves: readonly unknown[]): Tensor[] {
-  const values: Tensor[] = [];
-  for (const leaf of leaves) {
-    const value = valueIfKnown(call, leaf);
-    if (!value) {
-      const rest = leaves.slice(values.length).map((pending) => toNode(call, pending));
-      refuseEscaped(call, rest);
-      return values.concat(read(call, rest));
-    }
-    values.push(value);
-  }
-  return values;
+  const known = leaves.map((leaf) => valueIfKnown(call, leaf));
+  if (known.every((value) => value !== undefined)) return known;
+  const pending = leaves.flatMap((leaf, at) => (known[at] ? [] : toNode(call, leaf)));
+  refuseEscaped(call, pending);
+  const computed = read(call, pending);
+  let next = 0;
+  return known.map((value) => value ?? computed[next++]);
 }
 
 /** For each named size, the input and the axis where it first appears. */
