@@ -1,4 +1,6 @@
 import { ValueError } from "../ir/errors.js";
+import { setLocator } from "../ir/site.js";
+import { prepared } from "../runtime/execution/backends.js";
 import { heap } from "../runtime/memory/heap.js";
 import {
   ADDRESS_SPACE,
@@ -7,7 +9,8 @@ import {
   MAX_THREADS,
   settings,
 } from "../runtime/settings.js";
-import { checkChoice, checkInteger, checkOptions } from "./array/arguments.js";
+import { checkChoice, checkFlag, checkInteger, checkOptions } from "./array/arguments.js";
+import { callersLine } from "./explanation/source-line.js";
 
 export interface Configuration {
   /** How many threads run kernels, the caller included. Results do not depend on it. */
@@ -15,6 +18,8 @@ export interface Configuration {
   /** The most bytes that arrays may take in wasm memory at one time. At most 4 GiB. */
   memoryLimit?: number;
   backend?: Backend;
+  /** Whether new nodes, and so deferred errors, carry the line that built them. It slows building. */
+  debug?: boolean;
 }
 
 /**
@@ -25,7 +30,8 @@ export interface Configuration {
  */
 export function configure(options: Configuration): void {
   const call = "configure";
-  const given = checkOptions(call, options, ["threads", "memoryLimit", "backend"]);
+  const given = checkOptions(call, options, ["threads", "memoryLimit", "backend", "debug"]);
+  const debug = checkFlag(call, "debug", given.debug);
   const inRange = (name: "threads" | "memoryLimit", most: number): number | undefined => {
     if (given[name] === undefined) return undefined;
     const value = checkInteger(call, name, given[name]);
@@ -36,8 +42,9 @@ export function configure(options: Configuration): void {
   Object.assign(settings, {
     threads: inRange("threads", MAX_THREADS) ?? settings.threads,
     memoryLimit: inRange("memoryLimit", ADDRESS_SPACE) ?? settings.memoryLimit,
-    backend: checkChoice(call, "backend", given.backend ?? settings.backend, backends),
+    backend: prepared(checkChoice(call, "backend", given.backend ?? settings.backend, backends)),
   });
+  if (given.debug !== undefined) setLocator(debug ? callersLine : undefined);
 }
 
 export interface Stats {

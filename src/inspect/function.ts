@@ -1,5 +1,5 @@
 /** Running the graph that an explanation holds. */
-import { ShapeError, TraceError } from "../../ir/errors.js";
+import { TraceError } from "../../ir/errors.js";
 import type { Tensor } from "../../runtime/memory/tensor.js";
 import type { Computed } from "../array/ndarray.js";
 import { read } from "../compute.js";
@@ -40,19 +40,14 @@ export function functionOf<R>(
 export function runnable(call: string, explanation: unknown): Workings {
   const workings = Explanation.workingsOf(call, explanation);
   const { captures, signature } = workings.traced;
-  if (captures.some((node) => node.traced)) {
-    throw new TraceError(
-      `${call}: the graph uses traced arrays, which have no values. Explain the whole jitted function.`,
-    );
-  }
-  for (const { name, shape } of signature.inputs) {
-    if (shape.every((size) => typeof size === "number" || signature.sizes.includes(size))) continue;
-    throw new ShapeError(
-      `${call}: ${name} had a symbolic shape when the function was explained. Pass its eval(), or ` +
-        "name the size in jit's { shapes }.",
-    );
-  }
-  return workings;
+  const isOwn = (size: number | string): boolean =>
+    typeof size === "number" || signature.sizes.includes(size);
+  const hasOwnSizes = signature.inputs.every(({ shape }) => shape.every(isOwn));
+  if (hasOwnSizes && !captures.some((node) => node.traced)) return workings;
+  throw new TraceError(
+    `${call}: the graph uses arrays or sizes of a function that was being traced, and they have ` +
+      "no values. Explain that whole function.",
+  );
 }
 
 /** The values of the captured arrays. Those that are pending are computed. */

@@ -26,7 +26,7 @@ export function toDrawing(diagram: Diagram): Drawing {
     ...groups.map((group, at) => [group, `g${at}`] as const),
   ]);
   const idOf = (item: DiagramNode | Group): string => ids.get(item) ?? "";
-  const edges = diagram.edges.filter((edge) => isDrawn(edge.from) && !isOperand(edge));
+  const edges = diagram.edges.filter((edge) => isDrawn(edge.from) && !isImplied(edge));
   const distinct = new Map(edges.map((edge) => [idOf(edge.from) + idOf(edge.to), edge]));
   return { nodes, edges: [...distinct.values()], groups, idOf };
 }
@@ -34,9 +34,11 @@ export function toDrawing(diagram: Diagram): Drawing {
 const ancestry = (group: Group | undefined): Group[] =>
   group ? [...ancestry(group.parent), group] : [];
 
-/** An operand of control flow is drawn going into the subgraphs, and not to the op as well. */
-const isOperand = ({ kind, to: { node }, position }: DiagramEdge): boolean =>
-  kind === "input" && isControl(node.op) && (node.op.kind !== "cond" || position > 0);
+/** An operand of control flow is drawn going into the subgraphs, and a result's sizes come with it. */
+function isImplied({ kind, to: { node }, position }: DiagramEdge): boolean {
+  if (kind === "size") return node.op.kind === "result";
+  return kind === "input" && isControl(node.op) && (node.op.kind !== "cond" || position > 0);
+}
 
 /** A few words for what a node does, such as `reduce add` or `less(15, ·)`. */
 export function titleOf({ node, names }: DiagramNode): string {

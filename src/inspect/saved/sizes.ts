@@ -18,7 +18,7 @@ import type { Place } from "./place.js";
 import { type SavedSize, SIZE_OPERATORS } from "./types.js";
 
 const MAX_TERMS = 4096;
-const MAX_KEY_LENGTH = 65536;
+const MAX_KEY_LENGTH = 32768;
 
 type Operator = (typeof SIZE_OPERATORS)[number];
 

@@ -60,7 +60,7 @@ interface Outline {
 function place({ boxes, edges }: Outline): Layout {
   const compound = boxes.some(([, , parent]) => parent);
   const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ compound });
-  graph.setGraph({ nodesep: 22, edgesep: 16, ranksep: 28, marginx: 16, marginy: 16 });
+  graph.setGraph({ nodesep: 22, edgesep: 16, ranksep: 38, marginx: 16, marginy: 16 });
   for (const [id, width, parent] of boxes) {
     graph.setNode(id, { width, height: NODE_HEIGHT });
     if (parent) graph.setParent(id, parent);

@@ -57,7 +57,10 @@ footer .output { height: 12px; border: 2px solid var(--text); border-radius: 3px
 
 text { fill: var(--text); font: 12px var(--mono); white-space: pre; }
 .title { pointer-events: none; }
-.title text { fill: var(--blue); font-size: 10.5px; }
+.title text {
+  fill: var(--blue); font-size: 10.5px;
+  stroke: var(--kernel); stroke-width: 4; stroke-linejoin: round; paint-order: stroke;
+}
 .title .time { fill: var(--text); font-weight: bold; }
 .kernel { cursor: pointer; }
 .kernel rect { fill: var(--kernel); stroke: var(--kernel-line); }

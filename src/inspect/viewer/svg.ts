@@ -44,14 +44,14 @@ export function drawSvg(
     return html`<g class="${isKernel ? "kernel" : "subgraph"}" transform="${moveTo(box)}"
       ${isKernel && html`data-kernels="${group.kernels.join(" ")}"`}>
       ${rectangle(box)}
-      ${time && html`<rect class="heat" width="${round(box.width)}" height="${round(box.height)}" opacity="${round(time.share * 4) / 10}"/>`}
+      ${time && html`<rect class="heat" width="${round(box.width)}" height="${round(box.height)}" opacity="${round(time.share * 30) / 100}"/>`}
       </g>`;
   };
   const drawGroupTitle = (group: Group): Markup => {
     const box = layout.boxOf(idOf(group));
     const time = facts.timeOf(group.kernels);
-    return html`<g class="title" transform="${moveTo(box)}"><text x="8" y="12">${group.title}</text>
-      ${time && html`<text class="time" x="8" y="${round(box.height - 4)}">${time.text}</text>`}</g>`;
+    return html`<g class="title" transform="${moveTo(box)}"><text x="8" y="11">${group.title}</text>
+      ${time && html`<text class="time" x="8" y="${round(box.height - 5)}">${time.text}</text>`}</g>`;
   };
   const drawNode = (entry: DiagramNode): Markup => {
     const box = layout.boxOf(idOf(entry));
