@@ -28,6 +28,8 @@ export interface Job {
   readonly outputFolder: string;
   readonly schedule: Schedule;
   readonly learningRate: number;
+  /** Whether the outputs are rounded, so that a more precise answer is worth having. */
+  readonly isRounded: boolean;
   readonly lazuli?: LazuliSetup;
 }
 
@@ -50,4 +52,6 @@ export interface Reply {
   readonly operations: readonly string[];
   /** Empty if it lacks the operation, or lacks it for this dtype. */
   readonly attempts: readonly Attempt[];
+  /** The outputs of a float32 row, computed in float64. */
+  readonly precise?: readonly ArrayFile[];
 }

@@ -50,12 +50,13 @@ export class Race {
     let reference: { title: string; outputs: Reference } | undefined;
 
     for (const contender of contenders) {
-      const attempts = await this.#attempt(contender, row, inputs);
-      if ("status" in attempts) {
-        outcomes.set(contender, attempts);
+      const reply = await this.#ask(contender, row, inputs);
+      if ("status" in reply) {
+        outcomes.set(contender, reply);
         continue;
       }
-      reference ??= { title: contender.title, outputs: new Reference(attempts[0].outputs) };
+      const { attempts, precise = attempts[0].outputs } = reply;
+      reference ??= { title: contender.title, outputs: new Reference(precise) };
       const { title, outputs } = reference;
       const forms = attempts.map((attempt) => ({ ...attempt, median: median(attempt.samples) }));
       const best = forms.reduce((a, b) => (b.median < a.median ? b : a));
@@ -72,11 +73,11 @@ export class Race {
     return { row, outcomes };
   }
 
-  async #attempt(
+  async #ask(
     contender: Contender,
-    { operation }: Row,
+    { operation, tolerance }: Row,
     inputs: Job["inputs"],
-  ): Promise<readonly Attempt[] | Exclude<Outcome, Measured>> {
+  ): Promise<Reply | Exclude<Outcome, Measured>> {
     const { workspace, schedule } = this;
     const missing = this.#missing.get(contender);
     if (missing) return missing;
@@ -84,7 +85,14 @@ export class Race {
       return { status: "lacks" };
     }
     const outputFolder = workspace.emptyOutputFolder();
-    let job: Job = { operation, inputs, outputFolder, schedule, learningRate: LEARNING_RATE };
+    let job: Job = {
+      operation,
+      inputs,
+      outputFolder,
+      schedule,
+      learningRate: LEARNING_RATE,
+      isRounded: tolerance !== undefined,
+    };
     if (contender.lazuli) {
       const { threads, isNative } = contender.lazuli;
       const main = workspace.entryPoint(".");
@@ -96,6 +104,6 @@ export class Race {
     if (exit.status === "missing") this.#missing.set(contender, exit);
     if (exit.status !== "ok") return exit;
     this.replies.set(contender, exit.reply);
-    return exit.reply.attempts.length > 0 ? exit.reply.attempts : { status: "lacks" };
+    return exit.reply.attempts.length > 0 ? exit.reply : { status: "lacks" };
   }
 }

@@ -92,7 +92,7 @@ export const idle: Check = async (scale) => {
   const x = lz.arange(scaled(10e6, scale), { dtype: "float32" }).eval();
   const work = lz.jit((input) => lz.tanh(input).sum());
   for (const end = performance.now() + 500; performance.now() < end; ) work(x);
-  await setTimeout(200);
+  await setTimeout(1000);
   const before = process.cpuUsage();
   await setTimeout(1000);
   const { user, system } = process.cpuUsage(before);

@@ -30,12 +30,10 @@ function softmax(x: np.NDArray): np.NDArray {
   return powers.divide(t(powers.sum(1, true)));
 }
 
-/** Its wasm `bincount` adds to whatever reused memory holds, so this takes its JS one. */
-function bincount(...args: Parameters<typeof np.bincount>): np.NDArray {
-  np.wasmConfig.thresholdMultiplier = Infinity;
-  const counts = np.bincount(...args);
-  np.wasmConfig.thresholdMultiplier = 1;
-  return counts;
+/** Its `bincount` adds to whatever the memory held, so this first clears the block it will get. */
+function bincount(ids: np.NDArrayCore, length: number, weights?: np.NDArray): np.NDArray {
+  np.zeros([length], "float64").dispose();
+  return np.bincount(ids, weights, length);
 }
 
 const positive = (x: np.NDArray): np.NDArray => np.extract(t(x.greater(0)), x);
@@ -79,11 +77,12 @@ await serve<np.NDArray, Output>({
     uniqueValues: scoped((x) => [np.unique_values(x)]),
     groupMean: scoped((keys, x) => {
       const { values, inverse_indices } = np.unique_inverse(keys);
-      const [totals, counts] = [bincount(inverse_indices, x), bincount(inverse_indices)];
+      const totals = bincount(inverse_indices, values.size, x);
+      const counts = bincount(inverse_indices, values.size);
       inverse_indices.dispose();
       return [values, t(totals).divide(t(counts))];
     }),
-    scatterAdd: scoped((bins, index, x) => [bins.add(t(bincount(index, x, bins.size)))]),
+    scatterAdd: scoped((bins, index, x) => [bins.add(t(bincount(index, bins.size, x)))]),
     sort: scoped((x) => [np.sort(x)]),
     argsort: scoped((x) => [np.argsort(x)]),
     softmax: scoped((x) => [softmax(x)]),

@@ -206,15 +206,28 @@ def write_array(name, output):
     return {"path": path, "dtype": array.dtype.name, "shape": array.shape}
 
 
+def forms_of(inputs):
+    forms = OPERATIONS[JOB["operation"]](*inputs)
+    return {"": forms} if callable(forms) else forms
+
+
+def in_float64(inputs):
+    """NumPy's own float32 sums are too rough to judge others by."""
+    widened = [x.astype(np.float64) if x.dtype == np.float32 else x for x in inputs]
+    direct, *_ = forms_of(widened).values()
+    return [write_array(f"precise-{i}", array) for i, array in enumerate(direct())]
+
+
 def main():
     inputs = [np.fromfile(f["path"], f["dtype"]).reshape(f["shape"]) for f in JOB["inputs"]]
-    forms = OPERATIONS[JOB["operation"]](*inputs)
     attempts = []
-    for form, call in ({"": forms} if callable(forms) else forms).items():
+    for form, call in forms_of(inputs).items():
         timing, result = measure(call, JOB["schedule"])
         outputs = [write_array(f"{len(attempts)}-{i}", array) for i, array in enumerate(result)]
         attempts.append({"form": form, **timing, "outputs": outputs})
     reply = {"version": np.__version__, "operations": [*OPERATIONS], "attempts": attempts}
+    if JOB["isRounded"] and any(x.dtype == np.float32 for x in inputs):
+        reply["precise"] = in_float64(inputs)
     print(json.dumps(reply))
 
 

@@ -41,6 +41,7 @@ await serve<Columns>({
   load,
   read(columns) {
     const lists = columns.map((column) => column.cast(pl.Float64).toTypedArray());
+    if (lists.length === 1) return lists[0];
     return Float64Array.from(
       { length: lists.length * lists[0].length },
       (_, i) => lists[i % lists.length][Math.floor(i / lists.length)],

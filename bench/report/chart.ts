@@ -6,9 +6,7 @@ import { standing } from "./standings.js";
 const WIDTH = 900;
 const ROW = 34;
 const BAR = 11;
-const PLOT = { left: 330, right: 870, top: 92 };
-/** Space inside the plot for the label at the end of a bar. */
-const LABEL = 110;
+const PLOT = { left: 330, right: 745, top: 92 };
 
 const SERIES = [
   { id: "lazuli", title: "wasm (default)", target: "target" },
@@ -61,13 +59,13 @@ export function chart(results: readonly Result[], captions: readonly string[]): 
   const logs = [0.5, 2, ...bars.flatMap(({ ratio, goal }) => [ratio, goal ?? 1])].map(Math.log10);
   const [low, high] = [Math.min(...logs), Math.max(...logs)];
   const xOf = (ratio: number): number =>
-    PLOT.left + ((Math.log10(ratio) - low) / (high - low)) * (PLOT.right - LABEL - PLOT.left);
+    PLOT.left + ((Math.log10(ratio) - low) / (high - low)) * (PLOT.right - PLOT.left);
   const bottom = PLOT.top + results.length * ROW;
   const height = bottom + 18 + 16 * captions.length;
 
   const ticks = [0.001, 0.01, 0.1, 1, 10, 100]
     .flatMap((decade) => (high - low > 3 ? [decade] : [decade, 2 * decade, 5 * decade]))
-    .filter((tick) => xOf(tick) >= PLOT.left - 1 && xOf(tick) <= PLOT.right);
+    .filter((tick) => xOf(tick) >= PLOT.left - 1 && xOf(tick) <= PLOT.right + 1);
   const legend = SERIES.filter(({ id }) => bars.some((bar) => bar.id === id));
 
   return [
@@ -92,14 +90,11 @@ export function chart(results: readonly Result[], captions: readonly string[]): 
     ]),
     ...bars.flatMap(({ id, y, ratio, goal, peer }) => {
       const [start, end] = [xOf(Math.min(ratio, 1)), xOf(Math.max(ratio, 1))];
-      const label = `${times(ratio)} ${peer}`;
-      // The label follows the bar, unless the target's mark would then fall on it.
-      const mark = goal ? xOf(goal) : 0;
-      const after = mark > end - 4 && mark < end + LABEL ? Math.max(mark, end) + 3 : end;
       return [
         box(start, y, end - start, BAR, id),
-        ...(goal ? [diamond(mark, y + BAR / 2)] : []),
-        text(after + 6, y + BAR - 1, label, "small"),
+        ...(goal ? [diamond(xOf(goal), y + BAR / 2)] : []),
+        text(PLOT.right + 56, y + BAR - 1, times(ratio), "small", "end"),
+        text(PLOT.right + 62, y + BAR - 1, peer, "small"),
       ];
     }),
     ...captions.map((caption, i) => text(16, bottom + 22 + 16 * i, caption, "small")),

@@ -89,7 +89,11 @@ function notes(results: readonly Result[]): string {
   return [...new Set(lines), ...unchecked].join("\n");
 }
 
-const LEGEND = `${NONE} lacks the operation or the dtype. ¹ One call only. ² Less accurate than the row asks.`;
+const LEGEND = [
+  `${NONE} lacks the operation or the dtype.`,
+  "¹ One call only.",
+  "² Less accurate than the row asks.",
+].join(" ");
 
 const lazuliFirst = (contenders: readonly Contender[]): Contender[] =>
   contenders.toSorted((a, b) => Number(!a.lazuli) - Number(!b.lazuli));
