@@ -29,7 +29,7 @@ export class Workspace {
   constructor(readonly fromSource: boolean) {
     symlinkSync(join(ROOT, "bench/node_modules"), join(this.#folder, "node_modules"), "junction");
     process.on("exit", () => rmSync(this.#folder, { recursive: true, force: true }));
-    process.on("SIGINT", () => process.exit(130));
+    for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
   }
 
   /** The URL of one of Lazuli's entry points, such as "." or "./native", if it has it. */
