@@ -1,6 +1,6 @@
 /** Builds `dist/`: one file for each entry point, the chunks that they share, and declarations. */
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
@@ -40,3 +40,7 @@ await build({ ...shared, entryPoints: ["runtime/threads/worker.js"] });
 
 const tsc = ["node_modules/typescript/bin/tsc", "--project", "tsconfig.build.json"];
 execFileSync(process.execPath, tsc, { stdio: "inherit" });
+
+// Arrays are disposable, which a user's `lib` setting may not know of.
+const handle = "dist/types/src/array/ndarray.d.ts";
+writeFileSync(handle, `/// <reference lib="esnext.disposable" />\n${readFileSync(handle)}`);

@@ -21,6 +21,7 @@ test.each([
   ["bool", new arrow.Bool(), twenty((row) => row % 3 === 0), true],
   ["string", new arrow.Utf8(), twenty((row) => `é${row % 7}`), "?"],
   ["string", new arrow.LargeUtf8(), twenty((row) => `${row}`), "?"],
+  ["string", new arrow.Utf8View(), twenty((row) => "ab".repeat(row)), "?"],
   ["string", dictionary(), twenty((row) => `w${row >> 2}`), "?"],
 ])("%s from %s: chunks, slices and nulls", (dtype, type, values, fillValue) => {
   const holed = values.map((value, row) => (row % 4 === 1 ? null : value));

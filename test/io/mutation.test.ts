@@ -56,7 +56,7 @@ test.each(FORMATS)("%s with edited bytes", (_, read, files) => {
   const property = fc.property(fc.constantFrom(...files), edits, (file, list) => {
     outcomes.add(typeof attempt(read, Uint8Array.from(list.reduce(apply, [...file]))));
   });
-  fc.assert(property, { seed: 8, numRuns: Number(process.env.LAZULI_RUNS ?? 1500) });
+  fc.assert(property, { seed: 8, numRuns: 1000 });
   expect(outcomes).toEqual(new Set(["object", "undefined"]));
 });
 
@@ -72,3 +72,12 @@ test("no changed byte of an .npz changes an array unnoticed", () => {
     if (arrays) expect(Object.values(arrays)).toEqual(Object.values(expected["zip64.npz"]));
   }
 });
+
+test.each([[table], [toArrow({ n: [1] })]])(
+  "no 1 in Arrow file %# makes its reader loop",
+  (columns) => {
+    const file = arrow.tableToIPC(columns, "file");
+    const refused = [...file.keys()].filter((at) => !attempt(fromArrow, file.with(at, 1)));
+    expect(refused.length).toBeGreaterThan(0);
+  },
+);

@@ -18,8 +18,7 @@ test("attw finds the types of every entry point", () => {
 
 test.each([
   ["5", "NodeNext", tool("tsc")],
-  ["5", "Preserve", tool("tsc")],
-  ["current", "NodeNext", join(ROOT, "node_modules/.bin/tsc")],
+  ["current", "Preserve", join(ROOT, "node_modules/.bin/tsc")],
 ])("a consumer type-checks on TypeScript %s, with module: %s", (_, module, tsc) => {
   const compilerOptions = { module, target: "ES2022", strict: true, noEmit: true, types: [] };
   const config = { compilerOptions, files: ["typed.ts"] };

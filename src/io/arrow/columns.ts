@@ -76,6 +76,13 @@ function checkBuffers(vector: Vector, reading: Reading): void {
     if (length > 0 && length > (String(type) === "Bool" ? 8 * held : held)) {
       throw reading.error(`a chunk claims ${length} rows, which its buffer does not hold`);
     }
+    for (let row = 0; valueOffsets && row < length; row++) {
+      if (valueOffsets[row] <= valueOffsets[row + 1] && valueOffsets[row + 1] <= values.length)
+        continue;
+      throw reading.error(
+        `the offsets of a chunk's string ${row} are out of order or out of range`,
+      );
+    }
     if (dictionary) checkBuffers(dictionary, reading);
   }
 }

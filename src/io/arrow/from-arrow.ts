@@ -60,7 +60,7 @@ export function decodeArrow(
     );
   }
   const arrow = arrowLibrary(call, given.arrow);
-  return reading.parse("the file is cut short, damaged or not Arrow", () => {
+  return reading.parse("the file is cut short, damaged, compressed or not Arrow", () => {
     const bytes = checkBytes(call, source);
     checkIpc(bytes);
     return decodeTable(arrow.tableFromIPC(bytes), given, reading);

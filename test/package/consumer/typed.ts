@@ -18,6 +18,11 @@ export const total: number = lz
   .jit((v: lz.NDArray<"float32">) => v.sum())(x)
   .item();
 
+export function freedEarly(): number {
+  using doubled = x.mul(2);
+  return doubled.ndim;
+}
+
 save("groups.npz", groups);
 save("values.npy", load("groups.npz").values.add(load("x.npy")));
 
