@@ -5,10 +5,16 @@ import { beforeAll, describe, expect, test } from "vitest";
 import "lazuli/native";
 import { environments } from "../../runtime/execution/backends.js";
 import { buildRoutine } from "../../runtime/language/control.js";
+import { Pointer } from "../../runtime/language/memory.js";
+import { constant } from "../../runtime/language/value.js";
+import { viewAs } from "../../runtime/memory/elements.js";
+import { heap } from "../../runtime/memory/heap.js";
+import { allocate } from "../../runtime/memory/storage.js";
 import { emitC } from "../../runtime/native/c/emit.js";
 import { processorOf } from "../../runtime/native/processor.js";
+import { runTasks } from "../../runtime/threads/pool.js";
 import { seededRandom } from "../runtime/samples.js";
-import { canCompile } from "./toolchain.js";
+import { canCompile, SYSTEM_COMPILER, targetOf } from "./toolchain.js";
 
 const N = 2 ** 20 + 37;
 
@@ -88,6 +94,25 @@ describe.runIf(canCompile())("the native backend", () => {
     expect(lz.stats().wasmBytes).toBeGreaterThan(before);
     for (let run = 0; run < 20; run++) expect(on("native", sum, 3)).toBe(alone);
     expect(alone / on("wasm", sum)).toBeCloseTo(1, 12);
+  });
+
+  test("runs on the workers too", () => {
+    const TASKS = 4096;
+    const signTask = (signatures, task, thread) => {
+      new Pointer("int32", signatures).store(task, thread.add(1));
+      return constant("int32", 0);
+    };
+    const routine = buildRoutine("sign", ["uint32", "int32", "int32"], signTask, "int32");
+    const code = { ...targetOf(SYSTEM_COMPILER).compile(routine), id: -1 };
+    const address = allocate(4 * TASKS);
+    const signers = () => {
+      heap.bytesAt(address, 4 * TASKS).fill(0);
+      expect(runTasks(code, address, TASKS)).toBe(0);
+      return [...new Set(viewAs("int32", heap.bytesAt(address, 4 * TASKS)))].sort();
+    };
+    lz.configure({ threads: 2 });
+    // A worker joins in once it has started.
+    return expect.poll(signers, { interval: 5, timeout: 50_000 }).toEqual([1, 2]);
   });
 
   test("checks every index, and reports the first bad one", () => {

@@ -17,7 +17,7 @@ export function convertPiece(c: Writer, piece: Piece, to: Element): Piece {
 export function convert(c: Writer, pieces: readonly Piece[], to: Element): Piece[] {
   const [{ lanes: each }] = pieces;
   const one = (piece: Piece): Piece =>
-    (each > 1 ? convertInstruction(c, piece, to) : undefined) ?? convertPiece(c, piece, to);
+    convertInstruction(c, piece, to) ?? convertPiece(c, piece, to);
   return c.split(to, each * pieces.length, (lanes, first) => {
     if (lanes <= each) return one(c.slice(pieces, first, lanes));
     return c.slice(pieces.slice(first / each, (first + lanes) / each).map(one), 0, lanes);

@@ -7,7 +7,7 @@
  */
 import type { Operator } from "../../language/syntax.js";
 import type { InstructionSet } from "../processor.js";
-import { type Element, isFloating, sizeOf } from "./unit.js";
+import { type Element, isFloating, sizeOf, times } from "./unit.js";
 import type { Piece, Writer } from "./writer.js";
 
 /** Assembly in which `%0` is the result, and `%1` and so on are the operands. */
@@ -114,8 +114,19 @@ function widening(from: Element, to: Element): string | undefined {
   return `vpmov${from[0] === "i" ? "sx" : "zx"}${sizes}`;
 }
 
+/** For NEON, clang takes 64-bit integers to float32 by way of float64, and so rounds twice. */
+function neonRounding(c: Writer, { name, element, lanes }: Piece): Piece {
+  const template = `${element[0] === "i" ? "s" : "u"}cvtf %s0, %x1`;
+  const rounded = times(lanes, (lane) =>
+    assemble(c, template, c.define("f32", 1), [`"r"(${name}${lanes > 1 ? `[${lane}]` : ""})`]),
+  );
+  return c.fromLanes("f32", lanes, (lane) => rounded[lane].name);
+}
+
 export function convertInstruction(c: Writer, piece: Piece, to: Element): Piece | undefined {
-  if (!isAvx(c)) return undefined;
+  const isLong = piece.element === "i64" || piece.element === "u64";
+  if (isLong && to === "f32" && c.processor.instructions === "neon") return neonRounding(c, piece);
+  if (!isAvx(c) || piece.lanes === 1) return undefined;
   let name = widening(piece.element, to);
   if (c.processor.instructions === "avx512" && sizeOf(piece.element) > sizeOf(to)) {
     if (piece.element === "f64" && to === "f32") name = "vcvtpd2ps";
