@@ -111,6 +111,7 @@ function decodeText(bytes: Uint8Array, place: Place): string {
 
 function parseJson(text: string, place: Place): unknown {
   const json = text.replace(/^\uFEFF/, "");
+  if (json.trim() === "") throw place.error("the file is empty");
   try {
     return JSON.parse(json);
   } catch (error) {

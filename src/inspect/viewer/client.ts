@@ -71,7 +71,7 @@ function showStage(viewer: Viewer, stage: number): void {
   for (const [at, drawing] of all("#scene > g").entries()) {
     drawing.classList.toggle("shown", at === stage);
   }
-  if (!viewer.isMoved) fit(viewer, 0.55);
+  if (!viewer.isMoved) fit(viewer, 0.7);
   select(viewer, undefined);
   search(viewer);
 }

@@ -1,15 +1,17 @@
-/** Places a drawing's nodes, groups and edges, with dagre. */
-import {
-  type EdgeLabel,
-  Graph,
-  type GraphLabel,
-  layout,
-  type NodeLabel,
-  type Point,
-} from "@dagrejs/dagre";
-import { postOrder } from "../../../ir/graph.js";
-import type { DiagramEdge, DiagramNode } from "../pictures/diagram.js";
+/**
+ * Places a drawing's nodes, groups and edges. dagre lays out each group by itself, and then takes
+ * it as one box of the group around it. Its own mode for clusters is far slower on a few hundred
+ * kernels, and pulls their nodes apart.
+ */
+import { Graph, layout } from "@dagrejs/dagre";
+import type { DiagramNode } from "../pictures/diagram.js";
 import type { Drawing } from "../pictures/drawing.js";
+import { edgesToRoute } from "./long-edges.js";
+
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
 
 /** By its top left corner. */
 export interface Box extends Point {
@@ -57,68 +59,118 @@ interface Outline {
   readonly edges: readonly (readonly [from: string, to: string])[];
 }
 
+/** The members of one group. It is dagre's `Graph`, whose own types do not resolve under NodeNext. */
+interface Level {
+  setGraph(spacing: Record<"nodesep" | "edgesep" | "ranksep", number>): void;
+  setNode(id: string, size: Pick<Box, "width" | "height">): void;
+  setEdge(from: string, to: string, label: object): void;
+  hasNode(id: string): boolean;
+  nodes(): string[];
+  edges(): { v: string; w: string }[];
+  /** By its centre. */
+  node(id: string): Box;
+  edge(from: string, to: string): { points: Point[] };
+}
+
+/** The id of the outermost level, and of the points where edges enter and leave any other. */
+const [ROOT, TOP, BOTTOM] = ["root", "top", "bottom"];
+
+/** The part of an edge that lies in one level. */
+type Leg = readonly [level: string, from: string, to: string];
+
 function place({ boxes, edges }: Outline): Layout {
-  const compound = boxes.some(([, , parent]) => parent);
-  const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ compound });
-  graph.setGraph({ nodesep: 22, edgesep: 16, ranksep: 38, marginx: 16, marginy: 16 });
-  for (const [id, width, parent] of boxes) {
-    graph.setNode(id, { width, height: NODE_HEIGHT });
-    if (parent) graph.setParent(id, parent);
-  }
-  for (const [from, to] of edges) graph.setEdge(from, to, {});
-  if (boxes.length > 0) layout(graph);
-  const { width = 0, height = 0 } = graph.graph();
-  return {
-    width,
-    height,
-    boxOf(id) {
-      const { x = 0, y = 0, width, height } = graph.node(id);
-      return { x: x - width / 2, y: y - height / 2, width, height };
-    },
-    routeOf: (from, to) => graph.edge(from, to)?.points,
+  const parents = new Map(boxes.map(([id, , parent = ROOT]) => [id, parent]));
+  const parentOf = (id: string): string => parents.get(id) ?? ROOT;
+  const levels = new Map<string, Level>();
+  const levelOf = (id: string): Level => {
+    const level: Level = levels.get(id) ?? new Graph();
+    levels.set(id, level);
+    return level;
   };
+  for (const [id, width] of boxes)
+    levelOf(parentOf(id)).setNode(id, { width, height: NODE_HEIGHT });
+
+  const legs = new Map(edges.map((edge) => [`${edge}`, legsOf(...edge, parentOf)]));
+  for (const [id, from, to] of [...legs.values()].flat()) {
+    const level = levelOf(id);
+    for (const end of [from, to])
+      if (!level.hasNode(end)) level.setNode(end, { width: 1, height: 1 });
+    level.setEdge(from, to, {});
+  }
+
+  const frames = new Map<string, Box>();
+  const depthOf = (id: string): number => ancestry(id, parentOf).length;
+  for (const [id, level] of [...levels].sort(([a], [b]) => depthOf(b) - depthOf(a))) {
+    const frame = arrange(level, level.nodes().some((member) => levels.has(member)) ? 42 : 30);
+    frames.set(id, frame);
+    if (id !== ROOT)
+      levelOf(parentOf(id)).setNode(id, { width: frame.width, height: frame.height });
+  }
+
+  /** Where a point of a level is in the whole drawing. */
+  const locate = (id: string, { x, y }: Point): Point => {
+    const [corner, frame] = [id === ROOT ? ORIGIN : boxOf(id), frames.get(id) ?? ORIGIN];
+    return { x: corner.x + x - frame.x, y: corner.y + y - frame.y };
+  };
+  const boxOf = (id: string): Box => {
+    const box = boxIn(levelOf(parentOf(id)), id);
+    return { ...box, ...locate(parentOf(id), box) };
+  };
+  const routeOf = (from: string, to: string): Point[] | undefined =>
+    legs.get(`${[from, to]}`)?.flatMap(([id, start, end]) => {
+      const { points } = levelOf(id).edge(start, end);
+      // Only the edge's own ends are kept. Where it crosses a border, it goes straight through.
+      const kept = points.slice(start === from ? 0 : 1, end === to ? undefined : -1);
+      // Between neighbouring groups, dagre's one bend aims at their centres and not at the nodes.
+      if (kept.length === 1 && start !== TOP && end !== BOTTOM) return [];
+      return kept.map((point) => locate(id, point));
+    });
+  const { width = 0, height = 0 } = frames.get(ROOT) ?? {};
+  return { width, height, boxOf, routeOf };
 }
 
-/** How many layers the routed edges may cross in all, beyond one each. */
-const CROSSING_BUDGET = 200;
+const ORIGIN: Point = { x: 0, y: 0 };
 
-/**
- * A routed edge takes a lane, and layout time, in every layer that it crosses. A gradient has
- * hundreds that cross nearly all, so the shortest are routed and the rest are drawn freely.
- */
-function edgesToRoute({ nodes, edges }: Drawing): DiagramEdge[] {
-  const unitOf = (node: DiagramNode): object => (node.group?.kernels.length ? node.group : node);
-  const between = edges.filter(({ from, to }) => unitOf(from) !== unitOf(to));
-  const layers = layersOf(
-    nodes.map(unitOf),
-    between.map(({ from, to }) => [unitOf(from), unitOf(to)]),
-  );
-  const crossed = ({ from, to }: DiagramEdge): number =>
-    Math.max((layers.get(unitOf(to)) ?? 0) - (layers.get(unitOf(from)) ?? 0) - 1, 0);
-  let total = 0;
-  const lengths = edges.map(crossed).sort((a, b) => a - b);
-  const tooLong = lengths.find((length) => {
-    total += length;
-    return total > CROSSING_BUDGET;
-  });
-  return edges.filter((edge) => crossed(edge) < (tooLong ?? Infinity));
+/** An item and the groups around it, innermost first. */
+const ancestry = (id: string, parentOf: (id: string) => string): string[] =>
+  id === ROOT ? [] : [id, ...ancestry(parentOf(id), parentOf)];
+
+/** Out through the bottom of each group that it leaves, across, and in through the top of the others. */
+function legsOf(from: string, to: string, parentOf: (id: string) => string): Leg[] {
+  const [above, below] = [ancestry(from, parentOf), ancestry(to, parentOf)];
+  const [start, ...leaving] = above.filter((id) => !below.includes(id)).reverse();
+  const [end, ...entering] = below.filter((id) => !above.includes(id)).reverse();
+  return [
+    ...leaving.reverse().map((id): Leg => [parentOf(id), id, BOTTOM]),
+    [parentOf(start), start, end],
+    ...entering.map((id): Leg => [parentOf(id), TOP, id]),
+  ];
 }
 
-/** Puts each item that nothing uses as early as it can be, and every other just before its first use. */
-function layersOf<T>(items: readonly T[], links: readonly (readonly [T, T])[]): Map<T, number> {
-  const sources = new Map<T, T[]>(items.map((item) => [item, []]));
-  for (const [from, to] of links) sources.get(to)?.push(from);
-  const sourcesOf = (item: T): T[] => sources.get(item) ?? [];
-  const order = postOrder(items, sourcesOf);
-  const earliest = new Map<T, number>();
-  for (const item of order) {
-    earliest.set(item, Math.max(-1, ...sourcesOf(item).map((x) => earliest.get(x) ?? 0)) + 1);
-  }
-  const layers = new Map<T, number>();
-  for (const item of order.toReversed()) {
-    const layer = layers.get(item) ?? earliest.get(item) ?? 0;
-    layers.set(item, layer);
-    for (const x of sourcesOf(item)) layers.set(x, Math.min(layers.get(x) ?? Infinity, layer - 1));
-  }
-  return layers;
+function boxIn(level: Level, id: string): Box {
+  const { x, y, width, height } = level.node(id);
+  return { x: x - width / 2, y: y - height / 2, width, height };
+}
+
+/** Leaves room for a group's title above its members, and for its time below them. */
+const MARGIN = 20;
+
+/** Lays out one level, and gives the frame around its members. */
+function arrange(level: Level, ranksep: number): Box {
+  level.setGraph({ nodesep: 22, edgesep: 14, ranksep });
+  layout(level);
+  const members = level
+    .nodes()
+    .filter((id) => id !== TOP && id !== BOTTOM)
+    .map((id) => boxIn(level, id));
+  const top = Math.min(...members.map(({ y }) => y)) - MARGIN;
+  const bottom = Math.max(...members.map(({ y, height }) => y + height)) + MARGIN;
+  const lanes = level
+    .edges()
+    .flatMap(({ v, w }) => level.edge(v, w).points)
+    .map(({ x }) => x);
+  const across = [...members.flatMap(({ x, width }) => [x, x + width]), ...lanes];
+  const left = across.reduce((a, b) => Math.min(a, b)) - MARGIN;
+  const right = across.reduce((a, b) => Math.max(a, b)) + MARGIN;
+  return { x: left, y: top, width: right - left, height: bottom - top };
 }

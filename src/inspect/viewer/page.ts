@@ -17,7 +17,7 @@ import { ARROWHEADS, drawSvg } from "./svg.js";
 
 const call = "toHtml";
 
-/** The layout takes minutes on larger graphs, and recurses along their paths. */
+/** The layout recurses along a graph's paths, and its time grows faster than the graph. */
 const MAX_DRAWN_NODES = 1500;
 
 /** The page may run its own script and style, and can load nothing. */

@@ -1,9 +1,8 @@
 /** One stage as SVG. */
-import type { Point } from "@dagrejs/dagre";
 import type { DiagramNode, Group } from "../pictures/diagram.js";
 import { type Drawing, labelOf } from "../pictures/drawing.js";
 import type { Facts } from "./facts.js";
-import { type Box, type LayOut, NODE_HEIGHT } from "./layout.js";
+import { type Box, type LayOut, NODE_HEIGHT, type Point } from "./layout.js";
 import { html, type Markup } from "./markup.js";
 
 /** Of the monospace fonts at the sizes that the style sheet gives. */
@@ -50,7 +49,7 @@ export function drawSvg(
   const drawGroupTitle = (group: Group): Markup => {
     const box = layout.boxOf(idOf(group));
     const time = facts.timeOf(group.kernels);
-    return html`<g class="title" transform="${moveTo(box)}"><text x="8" y="11">${group.title}</text>
+    return html`<g class="title" transform="${moveTo(box)}"><text x="8" y="13">${group.title}</text>
       ${time && html`<text class="time" x="8" y="${round(box.height - 5)}">${time.text}</text>`}</g>`;
   };
   const drawNode = (entry: DiagramNode): Markup => {
