@@ -2,10 +2,10 @@
 import type { RealDType } from "../../ir/dtype.js";
 import type { Slot } from "../../ir/kernel.js";
 import type { Target } from "../execution/target.js";
-import { buildRoutine, exit, routine, when } from "../language/control.js";
+import { buildRoutine, exit, loop, routine, when } from "../language/control.js";
 import { Pointer } from "../language/memory.js";
 import type { Machine, Type } from "../language/syntax.js";
-import { constant, type Operand, type Value } from "../language/value.js";
+import { constant, type Value } from "../language/value.js";
 import type { Executable } from "../threads/pool.js";
 
 /** One run of a kernel, as its host code sees it. */
@@ -76,28 +76,39 @@ export class Task {
     return [start, start.add(total.sub(start).min(each))];
   }
 
+  /** Runs `body` on consecutive pieces of a range, each of at most `length`. */
+  inBatches(
+    [start, end]: readonly [Value, Value],
+    length: number,
+    body: (start: Value, end: Value) => void,
+  ): void {
+    loop(start, end, (first) => body(first, first.add(length).min(end)), length);
+  }
+
   /**
-   * A part of this task that is called and not inlined. A status that it exits with ends the task.
-   * Engines optimise a function between calls, so a long task should do its work in short ones.
+   * Builds `body` as a function of its own, which sees only `passed` and its own `task`, and calls
+   * it. A status that it exits with ends the task. Engines optimise a function between calls, so a
+   * long task should do its work in short ones.
    */
-  subroutine(
+  apart<T extends Record<string, Value | Pointer>>(
     name: string,
-    types: readonly Type[],
-    build: (task: Task, ...parameters: Value[]) => void,
-  ): (...args: Operand[]) => void {
-    const call = routine(
-      name,
-      [...TASK_TYPES, ...types],
-      "int32",
-      (cells, index, thread, ...rest) => {
-        build(new Task(cells, index, thread, this.machine), ...rest);
-        return constant("int32", 0);
-      },
-    );
-    return (...args) => {
-      const status = call(this.cells, this.index, this.thread, ...args);
-      when(status.ne(0), () => exit(status));
-    };
+    passed: T,
+    body: (passed: T, task: Task) => void,
+  ): void {
+    const items = Object.entries(passed);
+    const values = items.map(([, item]) => (item instanceof Pointer ? item.address : item));
+    const types = [...values.map(({ type }) => type), ...TASK_TYPES];
+    const call = routine(name, types, "int32", (...parameters) => {
+      const own = items.map(([key, item], at) => [
+        key,
+        item instanceof Pointer ? new Pointer(item.dtype, parameters[at]) : parameters[at],
+      ]);
+      const [cells, index, thread] = parameters.slice(items.length);
+      body(Object.fromEntries(own), new Task(cells, index, thread, this.machine));
+      return constant("int32", 0);
+    });
+    const status = call(...values, this.cells, this.index, this.thread);
+    when(status.ne(0), () => exit(status));
   }
 
   /** Ends the job because of `element`. */

@@ -5,7 +5,7 @@ import type { Pointer } from "../language/memory.js";
 import { constant, type Value, type Variable, variable } from "../language/value.js";
 import { ceilDivide, entry, type Launch, type Runner, type Task } from "./entry.js";
 import { checkExtent } from "./limits.js";
-import { chunkFor, lanesFor, Scope } from "./terms.js";
+import { chunkFor, lanesFor, readsAcross, Scope } from "./terms.js";
 import { SHORT_RUN, Totaller } from "./totals.js";
 
 export const compileLoops = (code: KernelCode<"loops">): Runner =>
@@ -35,6 +35,8 @@ function byRows({ form, terms }: KernelCode<"loops">, rows: number): Runner {
     run(launch, ceilDivide(launch.value(rows), rowsPerTask), { rowsPerTask });
   };
 }
+
+const STRIP = 32;
 
 /** What starting a row costs, in elements. */
 const ROW_OVERHEAD = 16;
@@ -128,18 +130,24 @@ function runPhase(scope: Scope, phase: Phase, start: Value, end: Value): Variabl
 
   when(start.lt(end), () => {
     const hoisted = hoist(scope.at({}), phase);
-    if (phase.middle === undefined) runInner(hoisted, start, end);
-    else {
-      forEachRun(start, end, scope.task.size(phase.inner), (middle, from, to) =>
-        runInner(hoist(hoisted.at({ middle }), phase), from, to),
-      );
-    }
+    if (phase.middle === undefined) return runInner(hoisted, start, end);
+    const width = scope.task.size(phase.inner);
+    const runStrip = (left: Value, right: Value): void =>
+      forEachRun(start, end, width, (middle, from, to) => {
+        const first = from.max(left);
+        runInner(hoist(hoisted.at({ middle }), phase), first, to.min(right).max(first));
+      });
+    const whole = [constant("int32", 0), width] as const;
+    // In strips, the cache lines that one run of a transpose touches are still there for the next.
+    return readsAcross(scope.terms)
+      ? scope.task.inBatches(whole, STRIP, runStrip)
+      : runStrip(...whole);
   });
   return totals;
 }
 
 /** Cuts a range of row-major positions in a matrix of `width` columns at the ends of its rows. */
-export function forEachRun(
+function forEachRun(
   start: Value,
   end: Value,
   width: Value,

@@ -31,11 +31,12 @@ interface Tile {
   readonly columns: number;
 }
 
-/** The sums take about half the registers, which leaves room for a row of the panel and a product. */
+/** The sums take half the registers or more, but leave room for a row of the panel and a product. */
 function tileFor(type: Type, { vectorBytes, vectorRegisters }: Machine): Tile {
   const perVector = vectorBytes / bytesOf(type);
-  const rows = vectorRegisters >= 32 ? 8 : 4;
-  return { type, lanes: Math.max(perVector, 4), rows, columns: 2 * perVector };
+  // Four vectors across take fewer loads per product, where a panel's row still fits in 32 lanes.
+  const [rows, vectors] = vectorRegisters < 32 ? [4, 2] : perVector <= 8 ? [6, 4] : [8, 2];
+  return { type, lanes: Math.max(perVector, 4), rows, columns: vectors * perVector };
 }
 
 const times = <T>(count: number, make: (at: number) => T): T[] =>
@@ -111,7 +112,10 @@ export function compileMatmul({ form, terms }: KernelCode<"matmul">): Runner {
       const first = unit.div(down).rem(across).mul(BLOCK_COLUMNS);
       const row = unit.div(down).div(across);
       const [height, width] = [m.sub(top).min(blockRows), n.sub(first).min(BLOCK_COLUMNS)];
-      const padded = height.add(tile.rows - 1).and(-tile.rows);
+      const padded = height
+        .add(tile.rows - 1)
+        .div(tile.rows)
+        .mul(tile.rows);
       const panels = packed.plus(row.mul(panelsIn(n, tile)).mul(tile.columns).add(first).mul(k));
       const clear = (i: Value, line: Pointer, stride: number, length: Value): void =>
         loop(

@@ -5,7 +5,7 @@
 import { bytesOf } from "../../ir/dtype.js";
 import type { KernelCode } from "../../ir/kernel.js";
 import { loop, vectorLoop, when } from "../language/control.js";
-import { Pointer } from "../language/memory.js";
+import type { Pointer } from "../language/memory.js";
 import { constant, type Value, variable } from "../language/value.js";
 import { ceilDivide, clamp, entry, type Launch, type Runner, type Task } from "./entry.js";
 import { checkExtent } from "./limits.js";
@@ -90,41 +90,38 @@ function applyUpdates(
   task: Task,
   { form, terms }: KernelCode<"scatter">,
   target: Pointer,
-  [start, end]: readonly [Value, Value],
+  range: readonly [Value, Value],
   merge: Merge,
 ): void {
   const { position, value } = form;
+  const lanes = lanesFor(terms, task.machine);
   const unlessDropped = (at: Value, apply: () => void): void =>
     form.drops ? when(at.ge(0), apply) : apply();
 
-  const applyBatch = task.subroutine(
-    "updates",
-    ["uint32", "int32", "int32"],
-    (inner, base, from, to) => {
-      const array = new Pointer(target.dtype, base);
-      const scope = Scope.of(inner, terms).hoist([position, value]);
-      const lanes = lanesFor(terms, task.machine);
-      if (form.middle === undefined) {
-        vectorLoop(from, to, Math.min(lanes, 8), (index, width) => {
-          const element = scope.at({ inner: index, lanes: width });
-          const [places, updates] = [element.value(position), element.value(value)];
-          for (let lane = 0; lane < width; lane++) {
-            const at = places.lane(lane);
-            unlessDropped(at, () => merge(array, at, updates.lane(lane)));
-          }
-        });
-        return;
+  const updateElements = (scope: Scope, array: Pointer, start: Value, end: Value): void =>
+    vectorLoop(start, end, Math.min(lanes, 8), (inner, width) => {
+      const element = scope.at({ inner, lanes: width });
+      const [places, updates] = [element.value(position), element.value(value)];
+      for (let lane = 0; lane < width; lane++) {
+        const at = places.lane(lane);
+        unlessDropped(at, () => merge(array, at, updates.lane(lane)));
       }
-      loop(from, to, (middle) => {
-        const row = scope.at({ middle }).hoist([position, value]);
-        unlessDropped(row.value(position), () => {
-          const run = array.plus(row.value(position));
-          vectorLoop(0, inner.size(form.inner), lanes, (index, width) =>
-            merge(run, index, row.at({ inner: index, lanes: width }).vector(value)),
-          );
-        });
+    });
+  const updateRuns = (scope: Scope, array: Pointer, start: Value, end: Value): void =>
+    loop(start, end, (middle) => {
+      const row = scope.at({ middle }).hoist([position, value]);
+      unlessDropped(row.value(position), () => {
+        const run = array.plus(row.value(position));
+        vectorLoop(0, scope.task.size(form.inner), lanes, (inner, width) =>
+          merge(run, inner, row.at({ inner, lanes: width }).vector(value)),
+        );
       });
-    },
+    });
+
+  const update = form.middle === undefined ? updateElements : updateRuns;
+  task.inBatches(range, BATCH, (start, end) =>
+    task.apart("updates", { target, start, end }, (own, inner) =>
+      update(Scope.of(inner, terms).hoist([position, value]), own.target, own.start, own.end),
+    ),
   );
-  loop(start, end, (first) => applyBatch(target.address, first, first.add(BATCH).min(end)), BATCH);
 }

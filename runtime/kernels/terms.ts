@@ -176,6 +176,18 @@ export class Scope {
   }
 }
 
+/** Whether a term steps through memory by a stride along `inner`, as a transpose does. */
+export function readsAcross(terms: readonly Term[]): boolean {
+  const needs = needsOf(terms);
+  const isArithmetic = (id: TermId): boolean =>
+    !needs[id].axes.has("inner") ||
+    (terms[id].op.kind !== "load" && terms[id].operands.every(isArithmetic));
+  return terms.some(
+    ({ op, operands }, id) =>
+      op.kind === "load" && !op.along && needs[id].axes.has("inner") && isArithmetic(operands[1]),
+  );
+}
+
 /** Rough work per element, in additions. */
 export function costOf(terms: readonly Term[]): number {
   const costs = terms.map(({ op }) => {
@@ -197,7 +209,7 @@ export function lanesFor(terms: readonly Term[], { vectorBytes }: Machine): numb
   const isLaneByLane = varying.some(
     ({ op }) => op.kind === "quotient" || op.kind === "search" || (op.kind === "load" && !op.along),
   );
-  const vectors = isLaneByLane || costOf(varying) > 12 ? 2 : 4;
+  const vectors = isLaneByLane || costOf(varying) > 100 ? 2 : 4;
   return Math.min(Math.max((vectors * vectorBytes) / widest, 4), 32);
 }
 

@@ -65,6 +65,22 @@ export function vectorLoop(
   loop(tail, end, (index) => body(index, 1));
 }
 
+/**
+ * Covers a range in groups of up to `size` consecutive positions, given as offsets from `first`.
+ *
+ * Where speculative store bypass is off, as on many cloud machines, a load waits until the addresses
+ * of all earlier stores are known. A loop that stores at computed addresses is then several times
+ * faster if it first loads for a whole group, and then stores.
+ */
+export function groupedLoop(
+  start: Value | number,
+  end: Value,
+  size: number,
+  body: (first: Value, offsets: readonly number[]) => void,
+): void {
+  vectorLoop(start, end, size, (first, count) => body(first, [...Array(count).keys()]));
+}
+
 /** Leaves the routine. */
 export function exit(value?: Value): void {
   emit({ kind: "return", value });

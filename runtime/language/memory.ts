@@ -64,6 +64,20 @@ export class Pointer extends Source {
     return new Pointer(dtype, this.address);
   }
 
+  /** The elements at some offsets from `first`, as scalars. */
+  loadEach(first: Value, offsets: readonly number[]): Value[] {
+    const run = this.plus(first);
+    return offsets.map((offset) => run.load(offset));
+  }
+
+  /** Adds one to an element, and gives what it was. */
+  increment(index: Value): Value {
+    const element = this.plus(index);
+    const old = element.load(0);
+    element.store(0, old.add(1));
+    return old;
+  }
+
   /** Stores all the lanes of `value` consecutively. */
   store(index: Index, value: Operand): void {
     const stored = coerce(value, typeFor(this.dtype), lanesOf([value]));

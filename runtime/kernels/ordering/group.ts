@@ -3,13 +3,13 @@ import { bytesOf } from "../../../ir/dtype.js";
 import { loop, when } from "../../language/control.js";
 import { variable } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";
-import { threadCount } from "../../threads/pool.js";
+
 import { ceilDivide, clamp, entry, type Launch, specialised } from "../entry.js";
 import type { KeySource, KeyType } from "./keys.js";
 import { partitionSort } from "./partition-sort.js";
 import { type RunOutputs, runFinder } from "./runs.js";
 import { KEYS_PER_TASK, keyWriter } from "./sort.js";
-import { rangeSampler, type Tables, tallier } from "./tally.js";
+import { rangeSampler, type Tables, tableCount, tallier } from "./tally.js";
 
 /** Fewer keys than this are sorted at once: clearing a table would cost as much. */
 const TABLES_FROM = 2048;
@@ -109,13 +109,12 @@ export function grouper(source: KeySource): (launch: Launch, request: Request) =
   const [sample, tally] = [rangeSampler(source), tallier(source)];
   const [writeKeys, findRuns] = [keyWriter(source), runFinder(source.coding)];
 
-  function tryTables(launch: Launch, { input, count, inverse }: Request): Tables | undefined {
+  function tryTables(launch: Launch, request: Request): Tables | undefined {
+    const { input, count, inverse, wantsIndices } = request;
     const [least, greatest] = sample(launch, input, count);
-    const keys = { input, count, slots: inverse };
+    const keys = { input, count, slots: inverse, wantsFirsts: wantsIndices };
     // Tables much larger than this would take longer to clear and to list than to fill.
-    const affordable = Math.floor(
-      Math.log2(count / Math.min(threadCount(), ceilDivide(count, 65536))),
-    );
+    const affordable = Math.floor(Math.log2(count / tableCount(count)));
     // The sample may have missed the extremes, so leave room on both sides.
     const span = Number(greatest - least) + 1;
     const bits = Math.max(Math.ceil(Math.log2(1.25 * span)), 8);

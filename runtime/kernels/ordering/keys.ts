@@ -2,7 +2,7 @@
 import { bytesOf, isFloat, isSigned, type RealDType } from "../../../ir/dtype.js";
 import type { Term, TermId } from "../../../ir/kernel.js";
 import { breakIf, loop, repeatWhile, vectorLoop, when } from "../../language/control.js";
-import { Pointer } from "../../language/memory.js";
+import type { Pointer } from "../../language/memory.js";
 import { typeFor } from "../../language/syntax.js";
 import { constant, ramp, select, type Value, variable } from "../../language/value.js";
 import { SIGNAL_CELL, type Task } from "../entry.js";
@@ -81,30 +81,24 @@ export class Coding {
   }
 }
 
-/** Writes the keys of `count` elements of a row, from `start` on. */
-export type KeyReader = (
-  row: Value | number,
-  start: Value | number,
-  count: Value,
-  keys: Pointer,
-) => void;
+/** A run of elements of one row, and where their keys go. */
+type KeyRun = Record<"row" | "start" | "count", Value> & { readonly keys: Pointer };
 
 /** Where keys come from: a fused term, or a buffer. */
 export interface KeySource {
   readonly coding: Coding;
   /** `input` is the buffer, for a source that has one. */
-  reader(task: Task, input: Pointer): KeyReader;
+  read(task: Task, run: KeyRun, input: Pointer): void;
 }
 
-/** `rowAxis` says which of the term's loops the reader's `row` stands for. */
+/** `rowAxis` says which of the term's loops a run's `row` stands for. */
 export function fusedSource(
   terms: readonly Term[],
   value: TermId,
   coding: Coding,
   rowAxis: "row" | "middle" = "row",
 ): KeySource {
-  const build = (task: Task, row: Value, start: Value, count: Value, base: Value): void => {
-    const keys = new Pointer(coding.type, base);
+  const build = ({ row, start, count, keys }: KeyRun, task: Task): void => {
     const scope = Scope.of(task, terms)
       .at({ [rowAxis]: row })
       .hoist([value]);
@@ -118,18 +112,12 @@ export function fusedSource(
     });
     when(sawMinusZero.any(), () => task.cell(SIGNAL_CELL, "int32").store(0, 1));
   };
-  return {
-    coding,
-    reader(task) {
-      const read = task.subroutine("read-keys", ["int32", "int32", "int32", "uint32"], build);
-      return (row, start, count, keys) => read(row, start, count, keys.address);
-    },
-  };
+  return { coding, read: (task, run) => task.apart("read-keys", run, build) };
 }
 
 export const bufferSource = (type: KeyType): KeySource => ({
   coding: new Coding(type, type),
-  reader: (_, input) => (_row, start, count, keys) => keys.copyFrom(input.plus(start), count),
+  read: (_, { start, count, keys }, input) => keys.copyFrom(input.plus(start), count),
 });
 
 function isMinusZero(elements: Value): Value {

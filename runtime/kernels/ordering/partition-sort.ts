@@ -4,9 +4,9 @@
  * Each bucket is then radix sorted. A bucket that is still too large is dealt again.
  */
 import { bytesOf } from "../../../ir/dtype.js";
-import { loop, when } from "../../language/control.js";
-import { Pointer } from "../../language/memory.js";
-import { type Value, variable } from "../../language/value.js";
+import { groupedLoop, loop, when } from "../../language/control.js";
+import type { Pointer } from "../../language/memory.js";
+import { constant, type Value, variable } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";
 import { threadCount } from "../../threads/pool.js";
 import {
@@ -19,7 +19,7 @@ import {
   type Task,
 } from "../entry.js";
 import type { KeyType } from "./keys.js";
-import { bitLength, HISTOGRAM_WORDS, Records, radixSort, rangeOf } from "./radix-sort.js";
+import { bitLength, GROUP, HISTOGRAM_WORDS, Records, radixSort, rangeOf } from "./radix-sort.js";
 
 /** The most keys that one thread sorts in cache. */
 export const BUCKET_LIMIT = 2 ** 17;
@@ -51,68 +51,64 @@ export function ownRoom(task: Task, room: Pointer, capacity: Value, carriesPosit
   return { spare, histograms: positions.plus(capacity) };
 }
 
-/** Calls `body` as a subroutine for each batch of a range, with `captured` passed along. */
-function inBatches(
+/** Visits a task's share of the keys in short calls. */
+function forEachKey<T extends Record<string, Value | Pointer>>(
   task: Task,
-  [start, end]: readonly [Value, Value],
-  captured: readonly Value[],
-  body: (at: Value, ...captured: Value[]) => void,
+  { count, each }: Record<"count" | "each", Value>,
+  passed: T,
+  body: (passed: T, first: Value, offsets: readonly number[]) => void,
 ): void {
-  const types = ["int32" as const, "int32" as const, ...captured.map(({ type }) => type)];
-  const batch = task.subroutine("batch", types, (_, from, to, ...rest) =>
-    loop(from, to, (at) => body(at, ...rest)),
+  task.inBatches(task.share(count, each), BATCH, (start, end) =>
+    task.apart("batch", { ...passed, start, end }, (own) =>
+      groupedLoop(own.start, own.end, GROUP, (first, offsets) => body(own, first, offsets)),
+    ),
   );
-  loop(start, end, (first) => batch(first, first.add(BATCH).min(end), ...captured), BATCH);
 }
 
 const measuring = specialised((type: KeyType) => {
   const fields = { keys: type, count: "count", each: "count", ranges: type } as const;
 
-  /** The least key, and the shift that maps the rest onto the bins. */
-  const binning = (ranges: Pointer, parts: Value, binBits: Value): [Value, Value] => {
-    const [least, greatest] = rangeOf(ranges, 0, parts.shl(1));
-    return [least, bitLength(greatest.sub(least)).sub(binBits).max(0)];
-  };
   const binFields = { ...fields, parts: "count", binBits: "count", counts: "int32" } as const;
-
   return {
-    binning,
     binFields,
     findRanges: entry("key-range", fields, (task, { keys, count, each, ranges }) => {
-      const measure = task.subroutine(
-        "range",
-        ["uint32", "int32", "int32", "uint32"],
-        (_, base, from, to, out) => {
-          const [least, greatest] = rangeOf(new Pointer(type, base), from, to);
-          new Pointer(type, out).update(0, (old) => old.min(least));
-          new Pointer(type, out).update(1, (old) => old.max(greatest));
-        },
-      );
-      const [start, end] = task.share(count, each);
-      const own = ranges.plus(task.index.shl(1));
-      for (const bound of [0, 1]) own.store(bound, keys.load(start));
-      loop(
-        start,
-        end,
-        (first) => measure(keys.address, first, first.add(BATCH).min(end), own.address),
-        BATCH,
+      const share = task.share(count, each);
+      const range = ranges.plus(task.index.shl(1));
+      for (const bound of [0, 1]) range.store(bound, keys.load(share[0]));
+      task.inBatches(share, BATCH, (start, end) =>
+        task.apart("range", { keys, start, end, range }, (own) => {
+          const [least, greatest] = rangeOf(own.keys, own.start, own.end);
+          own.range.update(0, (old) => old.min(least));
+          own.range.update(1, (old) => old.max(greatest));
+        }),
       );
     }),
-    countBins: entry(
-      "histogram",
-      binFields,
-      (task, { keys, count, each, ranges, parts, binBits, counts }) => {
-        const own = counts.plus(task.index.shl(binBits));
-        own.fillBytes(0, variable(1).shl(binBits));
-        const captured = [keys.address, own.address, ...binning(ranges, parts, binBits)];
-        inBatches(task, task.share(count, each), captured, (at, from, to, least, shift) => {
-          const bin = new Pointer(type, from).load(at).sub(least).shr(shift).to("int32");
-          new Pointer("int32", to).update(bin, (seen) => seen.add(1));
-        });
-      },
-    ),
+    countBins: entry("histogram", binFields, (task, given) => {
+      const counts = given.counts.plus(task.index.shl(given.binBits));
+      counts.fillBytes(0, constant("int32", 1).shl(given.binBits));
+      forEachKey(
+        task,
+        given,
+        { keys: given.keys, counts, ...binning(given) },
+        (own, first, offsets) => {
+          for (const key of own.keys.loadEach(first, offsets))
+            own.counts.increment(binOf(key, own));
+        },
+      );
+    }),
   };
 });
+
+type Binning = Record<"least" | "shift", Value>;
+
+/** The least key, and the shift that maps the others onto the bins. */
+function binning(given: { ranges: Pointer; parts: Value; binBits: Value }): Binning {
+  const [least, greatest] = rangeOf(given.ranges, 0, given.parts.shl(1));
+  return { least, shift: bitLength(greatest.sub(least)).sub(given.binBits).max(0) };
+}
+
+const binOf = (key: Value, { least, shift }: Binning): Value =>
+  key.sub(least).shr(shift).to("int32");
 
 /**
  * Cuts the bins into buckets of about `target` keys. It writes each bin's bucket, each bucket's
@@ -168,7 +164,7 @@ type Cargo = "none" | "stored" | "implied";
 
 const dealing = specialised((type: KeyType) =>
   specialised((cargo: Cargo) => {
-    const { binning, binFields } = measuring(type);
+    const { binFields } = measuring(type);
     const fields = {
       ...binFields,
       positions: "int32",
@@ -178,36 +174,19 @@ const dealing = specialised((type: KeyType) =>
       stride: "count",
     } as const;
     return entry("deal", fields, (task, given) => {
+      const { keys, positions, toKeys, toPositions, buckets } = given;
       const cursors = given.counts.plus(task.index.mul(given.stride));
-      const arrays = [
-        given.keys,
-        given.positions,
-        given.toKeys,
-        given.toPositions,
-        given.buckets,
-        cursors,
-      ];
-      const captured = [
-        ...binning(given.ranges, given.parts, given.binBits),
-        ...arrays.map((x) => x.address),
-      ];
-      inBatches(
-        task,
-        task.share(given.count, given.each),
-        captured,
-        (at, least, shift, ...bases) => {
-          const [keys, positions, toKeys, toPositions, buckets, next] = bases.map(
-            (base, which) => new Pointer(arrays[which].dtype, base),
-          );
-          const key = keys.load(at);
-          const cursor = next.plus(buckets.load(key.sub(least).shr(shift).to("int32")));
-          const place = cursor.load(0);
-          cursor.store(0, place.add(1));
-          toKeys.store(place, key);
-          if (cargo !== "none")
-            toPositions.store(place, cargo === "stored" ? positions.load(at) : at);
-        },
-      );
+      const passed = { keys, toKeys, buckets, cursors, ...binning(given), positions, toPositions };
+      forEachKey(task, given, passed, (own, first, offsets) => {
+        const group = own.keys.loadEach(first, offsets);
+        const chosen = group.map((key) => own.buckets.load(binOf(key, own)));
+        const places = chosen.map((bucket) => own.cursors.increment(bucket));
+        const carried = cargo === "stored" ? own.positions.loadEach(first, offsets) : undefined;
+        for (const [at, place] of places.entries()) {
+          own.toKeys.store(place, group[at]);
+          if (cargo !== "none") own.toPositions.store(place, carried?.[at] ?? first.add(at));
+        }
+      });
     });
   }),
 );

@@ -2,6 +2,7 @@
 import {
   breakIf,
   exit,
+  groupedLoop,
   loop,
   procedure,
   repeatWhile,
@@ -37,6 +38,9 @@ export class Records {
     if (source.positions) this.positions?.copyFrom(source.positions, count);
   }
 }
+
+/** How many keys a counting loop takes at a time. See `groupedLoop`. */
+export const GROUP = 8;
 
 const INSERTION_LIMIT = 20;
 const MAX_DIGIT_BITS = 11;
@@ -145,24 +149,24 @@ export function radixSort(type: KeyType, carriesPositions: boolean): RadixSort {
       const lows = new Pointer("int32", counts);
       const highs = lows.plus(digits);
       loop(0, digits.shl(1), (at) => lows.store(at, constant("int32", 0, 4)), 4);
-      loop(0, count, (at) => {
-        const key = records.keys.load(at);
-        lows.update(lowDigit(key), (seen) => seen.add(1));
-        highs.update(highDigit(key), (seen) => seen.add(1));
+      groupedLoop(0, count, GROUP, (first, offsets) => {
+        for (const key of records.keys.loadEach(first, offsets)) {
+          lows.increment(lowDigit(key));
+          highs.increment(highDigit(key));
+        }
       });
       const distribute = (
         from: Records,
         to: Records,
-        offsets: Pointer,
+        cursors: Pointer,
         digitOf: typeof lowDigit,
       ): void => {
-        countsToOffsets(offsets, digits);
-        loop(0, count, (at) => {
-          const record = from.read(at);
-          const offset = offsets.plus(digitOf(record[0]));
-          const place = offset.load(0);
-          offset.store(0, place.add(1));
-          to.write(place, record);
+        countsToOffsets(cursors, digits);
+        groupedLoop(0, count, GROUP, (first, offsets) => {
+          const group = from.keys.loadEach(first, offsets);
+          const places = group.map((key) => cursors.increment(digitOf(key)));
+          const carried = from.positions?.loadEach(first, offsets);
+          for (const [at, place] of places.entries()) to.write(place, [group[at], carried?.[at]]);
         });
       };
       distribute(records, spare, lows, lowDigit);

@@ -1,11 +1,12 @@
 /** Finds the runs of equal keys in a sorted array: the last step of every method of `unique`. */
-import { breakIf, loop, vectorLoop, when } from "../../language/control.js";
-import { acrossLanes, constant, type Value, variable } from "../../language/value.js";
+import { breakIf, groupedLoop, loop, vectorLoop, when } from "../../language/control.js";
+import { acrossLanes, constant, select, type Value, variable } from "../../language/value.js";
 import { threadCount } from "../../threads/pool.js";
 import { ceilDivide, entry, type Launch, specialised } from "../entry.js";
 import { toOffsets } from "../select.js";
 import type { Coding, KeyType } from "./keys.js";
 import type { Arrays } from "./partition-sort.js";
+import { GROUP } from "./radix-sort.js";
 
 const PER_TASK = 32768;
 
@@ -57,18 +58,29 @@ export function runFinder(coding: Coding) {
     const [start, end] = task.share(count, PER_TASK);
     const before = offsets.load(task.index);
     const starts = given.room.plus(task.thread.mul(PER_TASK + 16));
-    const begins = (at: Value): Value =>
-      keys
-        .load(at)
-        .ne(keys.load(at.sub(1).max(0)))
-        .or(at.eq(0));
+    /** Visits each key with 1 if it begins a run and else 0, and with its position if `carried`. */
+    const forEachKey = (
+      carried: boolean,
+      body: (at: Value, begins: Value, position: Value) => void,
+    ): void => {
+      const previous = variable(
+        select(start.eq(0), keys.load(0).not(), keys.load(start.sub(1).max(0))),
+      );
+      groupedLoop(start, end, GROUP, (first, steps) => {
+        const places = carried ? positions.loadEach(first, steps) : [];
+        for (const [step, key] of keys.loadEach(first, steps).entries()) {
+          body(first.add(step), key.ne(previous).to("int32"), places[step]);
+          previous.set(key);
+        }
+      });
+    };
     const ifWanted = ({ address }: typeof values, write: () => void): void =>
       when(address.ne(0), write);
 
     const found = variable(0);
-    loop(start, end, (at) => {
+    forEachKey(false, (at, begins) => {
       starts.store(found, at);
-      found.increase(begins(at).to("int32"));
+      found.increase(begins);
     });
     ifWanted(values, () =>
       vectorLoop(0, found, 4, (run, lanes) =>
@@ -80,9 +92,9 @@ export function runFinder(coding: Coding) {
     );
     ifWanted(inverse, () => {
       const run = variable(before.sub(1));
-      loop(start, end, (at) => {
-        run.increase(begins(at).to("int32"));
-        inverse.store(positions.load(at), run);
+      forEachKey(true, (_, begins, position) => {
+        run.increase(begins);
+        inverse.store(position, run);
       });
     });
     when(counts.address.ne(0).and(found.gt(0)), () => {

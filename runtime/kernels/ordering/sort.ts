@@ -3,7 +3,7 @@ import { bytesOf, isFloat } from "../../../ir/dtype.js";
 import type { KernelCode } from "../../../ir/kernel.js";
 import { loop, vectorLoop } from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
-import type { Value } from "../../language/value.js";
+import { constant, type Value } from "../../language/value.js";
 import { threadCount } from "../../threads/pool.js";
 import { ceilDivide, entry, type Launch, type Runner, roundUp, type Task } from "../entry.js";
 import { Scope } from "../terms.js";
@@ -25,7 +25,7 @@ export const keyWriter = (source: KeySource) => {
   const fields = { input: type, keys: type, row: "count", count: "count" } as const;
   const write = entry("keys", fields, (task, { input, keys, row, count }) => {
     const [start, end] = task.share(count, KEYS_PER_TASK);
-    source.reader(task, input)(row, start, end.sub(start), keys.plus(start));
+    source.read(task, { row, start, count: end.sub(start), keys: keys.plus(start) }, input);
   });
   return (launch: Launch, values: Record<keyof typeof fields, number>): void =>
     void write(launch, ceilDivide(values.count, KEYS_PER_TASK), values);
@@ -53,10 +53,10 @@ export function compileSort({ form, terms }: KernelCode<"sort">): Runner {
     const length = task.size(form.inner);
     const keys = rowKeys.plus(task.thread.mul(capacity));
     const { spare, histograms } = ownRoom(task, room, capacity, form.indices);
-    const [read, sort] = [source.reader(task, keys), radixSort(type, form.indices)];
+    const sort = radixSort(type, form.indices);
     loop(...task.share(task.size(form.rows), each), (row) => {
       const output = rowOf(task, row);
-      read(row, 0, length, keys);
+      source.read(task, { row, start: constant("int32", 0), count: length, keys }, keys);
       if (form.indices) loop(0, length, (at) => output.store(at, at));
       sort(new Records(keys, form.indices ? output : undefined), spare, histograms, length);
       if (form.indices) return;

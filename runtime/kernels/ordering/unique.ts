@@ -3,6 +3,7 @@ import { bytesOf, isFloat } from "../../../ir/dtype.js";
 import type { KernelCode, Slot } from "../../../ir/kernel.js";
 import type { UniqueResult } from "../../../ir/node.js";
 import { loop } from "../../language/control.js";
+import { constant } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";
 import { ceilDivide, entry, type Launch, type Runner, specialised } from "../entry.js";
 import { checkExtent } from "../limits.js";
@@ -79,9 +80,9 @@ function uniqueRows(code: Code, middle: Slot): Runner {
   const type = keyTypeFor(dtype);
   const source = fusedSource(terms, form.value, new Coding(dtype, type), "middle");
   const writeKeys = entry("row-keys", { keys: type, each: "count" }, (task, { keys, each }) => {
-    const [read, width] = [source.reader(task, keys), task.size(form.inner)];
+    const [start, count] = [constant("int32", 0), task.size(form.inner)];
     loop(...task.share(task.size(middle), each), (row) =>
-      read(row, 0, width, keys.plus(row.mul(width))),
+      source.read(task, { row, start, count, keys: keys.plus(row.mul(count)) }, keys),
     );
   });
 
