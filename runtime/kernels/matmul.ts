@@ -3,11 +3,13 @@
  * wide. Each task packs a block of the left, and keeps a tile of sums in registers while it walks
  * both. Packing reads the fused terms, so transposes and casts cost no pass of their own.
  */
+
 import { bytesOf, type RealDType } from "../../ir/dtype.js";
 import type { KernelCode } from "../../ir/kernel.js";
 import { loop, procedure, vectorLoop, when } from "../language/control.js";
 import { Pointer } from "../language/memory.js";
 import { type Machine, type Type, typeFor } from "../language/syntax.js";
+import { times } from "../language/times.js";
 import { constant, type Value, variable } from "../language/value.js";
 import { threadCount } from "../threads/pool.js";
 import { ceilDivide, entry, type Runner, roundUp } from "./entry.js";
@@ -38,9 +40,6 @@ function tileFor(type: Type, { vectorBytes, vectorRegisters }: Machine): Tile {
   const [rows, vectors] = vectorRegisters < 32 ? [4, 2] : perVector <= 8 ? [6, 4] : [8, 2];
   return { type, lanes: Math.max(perVector, 4), rows, columns: vectors * perVector };
 }
-
-const times = <T>(count: number, make: (at: number) => T): T[] =>
-  Array.from({ length: count }, (_, at) => make(at));
 
 /** Adds the product of `rows` rows of a block and one panel to a tile of `sums`. */
 function multiplyTile({ type, lanes, rows, columns }: Tile) {

@@ -1,7 +1,9 @@
 /** Loads and stores of the kernel language as wasm instructions. */
+
 import { bytesOf, isSigned, type RealDType } from "../../ir/dtype.js";
 import { type Place, type Statement, type Table, typeFor } from "../language/syntax.js";
-import { type Assembler, lanesPerLocal, scalarType, times } from "./assembler.js";
+import { times } from "../language/times.js";
+import { type Assembler, lanesPerLocal, scalarType } from "./assembler.js";
 
 /** Gives the address at which a table lies in memory. */
 export type Linker = (table: Table) => number;

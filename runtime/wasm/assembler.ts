@@ -1,4 +1,5 @@
 /** Writes the code of one wasm function, and keeps track of the locals that hold each register. */
+
 import {
   isFloatType,
   isSignedType,
@@ -6,6 +7,7 @@ import {
   type Register,
   type Type,
 } from "../language/syntax.js";
+import { times } from "../language/times.js";
 import { pushSigned, pushUnsigned, type ValueType } from "./encoding.js";
 import { OPCODES } from "./opcodes.js";
 
@@ -27,9 +29,6 @@ export const vectorShape = (type: Type): string =>
 export const signOf = (type: Type): string => (isSignedType(type) ? "_s" : "_u");
 
 export const lanesPerLocal = (wide: boolean): number => (wide ? 2 : 4);
-
-export const times = <T>(count: number, make: (at: number) => T): T[] =>
-  Array.from({ length: count }, (_, at) => make(at));
 
 const scratch = new DataView(new ArrayBuffer(8));
 

@@ -1,4 +1,5 @@
 /** The default emitter: a routine of the kernel language, and those it calls, as a wasm module. */
+
 import {
   type Block,
   isWideType,
@@ -8,8 +9,9 @@ import {
   type Statement,
   type StatementKind,
 } from "../language/syntax.js";
+import { times } from "../language/times.js";
 import { Access, type Linker } from "./access.js";
-import { Assembler, lanesPerLocal, scalarType, times, vectorShape } from "./assembler.js";
+import { Assembler, lanesPerLocal, scalarType, vectorShape } from "./assembler.js";
 import { encodeModule, type ValueType, type WasmFunction } from "./encoding.js";
 import { emitOperator, type Features } from "./operators.js";
 

@@ -1,4 +1,5 @@
 /** The kernel language's operators as wasm instructions. What SIMD lacks runs lane by lane. */
+
 import {
   isFloatType,
   isWideType,
@@ -6,7 +7,8 @@ import {
   type Statement,
   type Type,
 } from "../language/syntax.js";
-import { type Assembler, scalarType, signOf, times, vectorShape } from "./assembler.js";
+import { times } from "../language/times.js";
+import { type Assembler, scalarType, signOf, vectorShape } from "./assembler.js";
 import { OPCODES } from "./opcodes.js";
 
 export interface Features {

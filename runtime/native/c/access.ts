@@ -1,6 +1,8 @@
 /** Loads and stores of the kernel language in C. */
+
 import { bytesOf, type RealDType } from "../../../ir/dtype.js";
 import type { Place, Statement, Table } from "../../language/syntax.js";
+import { times } from "../../language/times.js";
 import { convertPiece, maskBits, piecesOf } from "./conversions.js";
 import {
   compressInstruction,
@@ -8,7 +10,7 @@ import {
   permuteInstruction,
   widenInstruction,
 } from "./instructions.js";
-import { type Element, elementOf, resized, sizeOf, times } from "./unit.js";
+import { type Element, elementOf, resized, sizeOf } from "./unit.js";
 import type { Piece, Writer } from "./writer.js";
 
 const storedAs = (dtype: RealDType): Element => (dtype === "bool" ? "u8" : elementOf(dtype));

@@ -1,7 +1,9 @@
 /** Changes of element type, and with them of how many lanes fit a piece. */
+
 import type { Register } from "../../language/syntax.js";
+import { times } from "../../language/times.js";
 import { convertInstruction, maskBitsInstruction } from "./instructions.js";
-import { type Element, signed, sizeOf, times, unsigned } from "./unit.js";
+import { type Element, signed, sizeOf, unsigned } from "./unit.js";
 import type { Piece, Writer } from "./writer.js";
 
 /** C's own conversion, so a float that becomes an integer must be in that integer's range. */

@@ -5,9 +5,11 @@
  * They are inline assembly, which gcc and clang read alike. Their built-in functions differ, and
  * parsing `immintrin.h` takes several times as long as compiling a kernel.
  */
+
 import type { Operator } from "../../language/syntax.js";
+import { times } from "../../language/times.js";
 import type { InstructionSet } from "../processor.js";
-import { type Element, isFloating, sizeOf, times } from "./unit.js";
+import { type Element, isFloating, sizeOf } from "./unit.js";
 import type { Piece, Writer } from "./writer.js";
 
 /** Assembly in which `%0` is the result, and `%1` and so on are the operands. */

@@ -33,9 +33,6 @@ export const signed = (of: Element): Element => element("i", 8 * sizeOf(of));
 export const unsigned = (of: Element): Element => element("u", 8 * sizeOf(of));
 export const isFloating = (of: Element): boolean => of[0] === "f";
 
-export const times = <T>(count: number, make: (at: number) => T): T[] =>
-  Array.from({ length: count }, (_, at) => make(at));
-
 export class Unit {
   readonly #typedefs = new Set(
     Object.entries(SCALARS).map(([name, type]) => `typedef ${type} ${name};`),

@@ -1,7 +1,9 @@
 /** Writes the body of one C function, and keeps track of the C variables that hold each register. */
+
 import { isWideType, type Register, type Table, type Type } from "../../language/syntax.js";
+import { times } from "../../language/times.js";
 import type { Processor } from "../processor.js";
-import { type Element, elementOf, sizeOf, times, type Unit } from "./unit.js";
+import { type Element, elementOf, sizeOf, type Unit } from "./unit.js";
 
 /** A C variable: a scalar, or a vector that fits one hardware register. */
 export interface Piece {
