@@ -71,7 +71,7 @@ export class Workload {
     const [native, wasm] = this.#widths.map(({ step, vector }) =>
       this.#total(measure, (length) => (length % step) + (length - (length % step)) / vector),
     );
-    return native <= wasm || this.#widths[0].vector === this.#widths[1].vector;
+    return native < wasm || this.#widths[0].vector === this.#widths[1].vector;
   }
 
   #total(measure: (size: Size) => number, ofRow: (length: number) => number): number {

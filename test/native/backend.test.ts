@@ -57,6 +57,19 @@ describe.runIf(canCompile())("the native backend", () => {
     expect(targetsOf(on("wasm", () => profile(program())))).toEqual(["wasm", "wasm"]);
   });
 
+  test("leaves rows that fill no vector to wasm, where its vectors are the wider", () => {
+    const rowsOf = (width) =>
+      x
+        .get(`:${1000 * 1024}`)
+        .reshape([-1, width])
+        .eval();
+    const targets = [2, 1024].flatMap((width) =>
+      targetsOf(lz.explain(lz.nn.softmax(rowsOf(width)))),
+    );
+    const isWider = targetOf(SYSTEM_COMPILER).machine.vectorBytes > 16;
+    expect(targets).toEqual([isWider ? "wasm" : "native", "native"]);
+  });
+
   test("cannot foresee the target of a kernel of symbolic size", () => {
     const sorted = lz.sort(x.get(x.gt(0.5)));
     expect(targetsOf(lz.explain(sorted)).at(-1)).toBe("native if large");
