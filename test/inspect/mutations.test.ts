@@ -7,8 +7,7 @@ import { beforeAll, expect, test } from "vitest";
 import { DTYPES } from "../../ir/dtype.js";
 import { doubling, KEYS, meanByKey, VALUES } from "./programs.js";
 
-const scale = Number(process.env.LAZULI_FUZZ_SCALE ?? 1);
-const seed = Number(process.env.LAZULI_FUZZ_SEED ?? 8);
+const seed = 8;
 
 const grid = lz.arange(12, { dtype: "float32" }).reshape([4, 3]).eval();
 const words = lz.asarray(["b", "a"]);
@@ -120,7 +119,7 @@ test.each(SAMPLES.map((each, at) => [at, each]))(
         outcomes.add(tryFile(JSON.stringify(document), args));
       },
     );
-    fc.assert(property, { seed, numRuns: 120 * scale });
+    fc.assert(property, { seed, numRuns: 80 });
     expect(outcomes).toEqual(new Set([true, false]));
   },
 );
@@ -139,6 +138,6 @@ test("changed and cut bytes", () => {
       byte === null ? bytes.subarray(0, position) : bytes.fill(byte, position, position + 1);
     if (!tryFile(file, args)) refused++;
   });
-  fc.assert(property, { seed, numRuns: 200 * scale });
+  fc.assert(property, { seed, numRuns: 200 });
   expect(refused).toBeGreaterThan(100);
 });

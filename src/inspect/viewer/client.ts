@@ -40,12 +40,13 @@ function zoom(viewer: Viewer, factor: number, x: number, y: number): void {
   moveTo(viewer, x - (x - viewer.x) * change, y - (y - viewer.y) * change, scale);
 }
 
-/** Shows the whole drawing or, where that would take less than `minScale`, its first node. */
+/** Shows the whole drawing or, where that would take less than `minScale`, its start, legibly. */
 function fit(viewer: Viewer, minScale: number): void {
   const { width, height } = canvasBox();
   const drawing = drawingOf(viewer);
   const [across, down] = [Number(drawing.dataset.width), Number(drawing.dataset.height)];
-  const scale = Math.max(Math.min(width / across, height / down, 1.25), minScale);
+  const whole = Math.min(width / across, height / down, 1.25);
+  const scale = whole < minScale ? 0.8 : whole;
   moveTo(viewer, (width - across * scale) / 2, Math.max((height - down * scale) / 2, 0), scale);
   const [first] = all(".node", drawing);
   if (first && across * scale > width + 1) {
@@ -71,7 +72,7 @@ function showStage(viewer: Viewer, stage: number): void {
   for (const [at, drawing] of all("#scene > g").entries()) {
     drawing.classList.toggle("shown", at === stage);
   }
-  if (!viewer.isMoved) fit(viewer, 0.7);
+  if (!viewer.isMoved) fit(viewer, 0.5);
   select(viewer, undefined);
   search(viewer);
 }
