@@ -27,16 +27,19 @@ test.each([
 });
 
 /** For a browser, where esbuild refuses an import of a Node module. */
-function gzippedKilobytes(contents, external = []) {
-  const stdin = { contents, resolveDir: project };
+function gzippedKilobytes(entry, external = []) {
+  const stdin = { contents: `export * from ${JSON.stringify(entry)}`, resolveDir: project };
   const options = { bundle: true, minify: true, format: "esm", platform: "browser", write: false };
   const [{ contents: bundle }] = buildSync({ ...options, stdin, external }).outputFiles;
   return gzipSync(bundle, { level: 9 }).length / 1000;
 }
 
 test("the main entry's own code takes under 120 kB, minified and gzipped", () => {
-  const everything = 'export * from "lazuli"';
-  const own = gzippedKilobytes(everything, ["graphology", "graphology-dag", "immer"]);
-  console.log(`${own} kB, and ${gzippedKilobytes(everything)} kB with its dependencies`);
+  const own = gzippedKilobytes(join(ROOT, "src/index.ts"), [
+    "graphology",
+    "graphology-dag",
+    "immer",
+  ]);
+  console.log(`${own} kB, and ${gzippedKilobytes("lazuli")} kB with its dependencies`);
   expect(own).toBeLessThan(120);
 });
