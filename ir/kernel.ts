@@ -136,8 +136,20 @@ export interface KernelForms {
     value: TermId;
     results: readonly UniqueResult[];
   };
-  /** `row` is the batch. `left` is over `middle < m, inner < k`, and `right` over `middle < k, inner < n`. */
-  matmul: { rows: Slot; m: Slot; k: Slot; n: Slot; left: TermId; right: TermId; output: Slot };
+  /**
+   * `row` is the batch. `right` is over `middle < k, inner < n`. `left` is over `middle < m, inner < k`,
+   * or if `transposed` over `middle < k, inner < m`.
+   */
+  matmul: {
+    rows: Slot;
+    m: Slot;
+    k: Slot;
+    n: Slot;
+    left: TermId;
+    transposed: boolean;
+    right: TermId;
+    output: Slot;
+  };
 }
 
 export type KernelKind = keyof KernelForms;

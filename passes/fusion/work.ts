@@ -258,14 +258,17 @@ const RULES: { readonly [K in OpKind]?: Rule<K> } = {
     });
     return steps(ownKernel(site, form, writes));
   },
-  matmul(_, inputs, site) {
-    const [left, right] = inputs.map((x) => overTrailing(x, ["middle", "inner"], site));
+  matmul(_, [a, b], site) {
+    const transposed = a.op.kind === "transpose" && a.op.axes.at(-2) === a.shape.length - 1;
+    const left = overTrailing(a, transposed ? ["inner", "middle"] : ["middle", "inner"], site);
+    const right = overTrailing(b, ["middle", "inner"], site);
     return steps(
       ownKernel(site, (writer) => ({
         kind: "matmul",
         rows: writer.size(left.rows),
-        m: writer.size(left.middle),
-        k: writer.size(left.inner),
+        m: writer.size(transposed ? left.inner : left.middle),
+        k: writer.size(right.middle),
+        transposed,
         n: writer.size(right.inner),
         left: writer.term(left.value),
         right: writer.term(right.value),

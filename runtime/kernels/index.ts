@@ -5,7 +5,7 @@ import { counters } from "../settings.js";
 import { compileColumns, compileCumulative } from "./columns.js";
 import type { Runner } from "./entry.js";
 import { compileLoops } from "./loops.js";
-import { compileMatmul } from "./matmul.js";
+import { compileMatmul } from "./matmul/matmul.js";
 import { compileSort } from "./ordering/sort.js";
 import { compileUnique } from "./ordering/unique.js";
 import { compileScatter } from "./scatter.js";

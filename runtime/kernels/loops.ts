@@ -1,6 +1,13 @@
 /** Fused maps and reductions: by rows, or as one row that the threads share. */
 import type { KernelCode, Phase, Term } from "../../ir/kernel.js";
-import { loop, repeatWhile, vectorLoop, when } from "../language/control.js";
+import {
+  endOfVectors,
+  loop,
+  repeatWhile,
+  taperedLoop,
+  vectorLoop,
+  when,
+} from "../language/control.js";
 import type { Pointer } from "../language/memory.js";
 import { constant, type Value, type Variable, variable } from "../language/value.js";
 import { ceilDivide, entry, type Launch, type Runner, type Task } from "./entry.js";
@@ -100,6 +107,8 @@ function runPhase(scope: Scope, phase: Phase, start: Value, end: Value): Variabl
   const totals = totallers.map((totaller) => variable(totaller.identity(totaller.wide)));
   const lanes = lanesFor(scope.terms, scope.task.machine);
 
+  const mayBeShort = phase.middle !== undefined || scope.position.row !== undefined;
+
   const runInner = (outer: Scope, from: Value, to: Value): void => {
     const step = (inner: Value, width: number): Value[] => {
       const element = outer.at({ inner, lanes: width });
@@ -112,19 +121,25 @@ function runPhase(scope: Scope, phase: Phase, start: Value, end: Value): Variabl
         total.set(totallers[at].extend(total, values[at]));
     };
     if (totals.length === 0) {
-      vectorLoop(from, to, lanes, step);
+      (mayBeShort ? taperedLoop : vectorLoop)(from, to, lanes, step);
       return;
     }
-    const tail = to.sub(to.sub(from).and(lanes - 1));
-    const runBlock = (first: Value): void => {
-      const inLanes = totallers.map((totaller) => totaller.inLanes(lanes));
+    const reduceVectors = (first: Value, last: Value, width: number): void => {
+      const inLanes = totallers.map((totaller) => totaller.inLanes(width));
       const addVector = (inner: Value): void => {
-        for (const [at, elements] of step(inner, lanes).entries()) inLanes[at].add(elements);
+        for (const [at, elements] of step(inner, width).entries()) inLanes[at].add(elements);
       };
-      loop(first, first.add(SHORT_RUN * lanes).min(tail), addVector, lanes);
+      loop(first, last, addVector, width);
       extend(inLanes.map((short) => short.finish()));
     };
-    loop(from, tail, runBlock, SHORT_RUN * lanes);
+    let tail = from;
+    for (const width of mayBeShort && lanes > 4 ? [lanes, 4] : [lanes]) {
+      const range = [tail, endOfVectors(tail, to, width)] as const;
+      scope.task.inBatches(range, SHORT_RUN * width, (first, last) =>
+        reduceVectors(first, last, width),
+      );
+      tail = range[1];
+    }
     loop(tail, to, (inner) => extend(step(inner, 1)));
   };
 

@@ -52,25 +52,36 @@ export function vectorLoop(
   lanes: number,
   body: (index: Value, lanes: number) => void,
 ): void {
-  const tail =
-    lanes === 1
-      ? start
-      : end.sub(
-          end
-            .sub(start)
-            .max(0)
-            .and(lanes - 1),
-        );
+  const tail = lanes === 1 ? start : endOfVectors(start, end, lanes);
   if (lanes > 1) loop(start, tail, (index) => body(index, lanes), lanes);
   loop(tail, end, (index) => body(index, 1));
 }
 
+/** A `vectorLoop` for ranges that may be short: it takes what is left four at a time first. */
+export function taperedLoop(
+  start: Value | number,
+  end: Value,
+  lanes: number,
+  body: (index: Value, lanes: number) => void,
+): void {
+  const rest = lanes > 4 ? endOfVectors(start, end, lanes) : start;
+  if (lanes > 4) loop(start, rest, (index) => body(index, lanes), lanes);
+  vectorLoop(rest, end, 4, body);
+}
+
+/** Where a range's last whole vector ends. */
+export const endOfVectors = (start: Value | number, end: Value, lanes: number): Value =>
+  end.sub(
+    end
+      .sub(start)
+      .max(0)
+      .and(lanes - 1),
+  );
+
 /**
  * Covers a range in groups of up to `size` consecutive positions, given as offsets from `first`.
- *
- * Where speculative store bypass is off, as on many cloud machines, a load waits until the addresses
- * of all earlier stores are known. A loop that stores at computed addresses is then several times
- * faster if it first loads for a whole group, and then stores.
+ * A load may have to wait for the addresses of earlier stores, so a loop that stores at computed
+ * addresses is faster if it first loads for a whole group.
  */
 export function groupedLoop(
   start: Value | number,

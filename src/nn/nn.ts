@@ -102,7 +102,8 @@ function shiftedToZero(call: string, x: unknown, options: SoftmaxOptions | undef
  */
 export function softmax<X extends ArrayLike>(x: X, options?: SoftmaxOptions): Smooth<X> {
   const { reduction, powers, totals } = shiftedToZero("nn.softmax", x, options);
-  return result(op.divide(powers, against(powers, totals, reduction)));
+  // One division for each row costs one more rounding, and far less time.
+  return result(op.multiply(powers, against(powers, op.divide(1, totals), reduction)));
 }
 
 /**

@@ -11,6 +11,7 @@ describe("matmul", () => {
   test.each([
     ["float32", 2, 37, 300, 530],
     ["float64", 1, 70, 513, 9],
+    ["float32", 1, 41, 35, 3],
     ["int8", 3, 5, 40, 6],
     ["int64", 1, 33, 17, 19],
   ])("of %s %i x [%i, %i] x [_, %i] is the sum of products", (dtype, batch, m, k, n) => {
@@ -24,7 +25,7 @@ describe("matmul", () => {
     const left = lz.asarray(a, { dtype, shape: [batch, m, k] });
     const right = lz.asarray(b, { dtype, shape: [batch, n, k] });
     expect(numbers(left.matmul(right.mT))).toEqual(expected);
-    expect(numbers(left.matmul(right.mT.eval()))).toEqual(expected);
+    expect(numbers(left.mT.eval().mT.matmul(right.mT.eval()))).toEqual(expected);
   });
 });
 
