@@ -2,7 +2,7 @@
 import * as protocol from "./protocol.js";
 
 /** Kernels follow each other closely, so look for the next one this many times before sleeping. */
-const SPINS = 20_000;
+const SPINS = 150_000;
 const MAX_CACHED = 512;
 
 /**
