@@ -1,11 +1,8 @@
 /** Frees each buffer after its last use, and lets an output overwrite an input that dies with it. */
-import { Immer } from "immer";
+
 import type { BufferId } from "../ir/kernel.js";
 import type { Plan } from "../ir/plan.js";
 import { productOf, sameSize } from "../ir/size.js";
-
-// A plan points into graphs, which freezing it deeply would walk for nothing.
-const { produce } = new Immer({ autoFreeze: false });
 
 export function assignBuffers(plan: Plan): Plan {
   const lastUse = new Map<BufferId, number>();
@@ -27,12 +24,10 @@ export function assignBuffers(plan: Plan): Plan {
     });
   };
 
-  return produce<Plan, { steps: object[] }>(plan, (draft) => {
-    for (const [at, step] of plan.steps.entries()) {
-      if (frees[at].length > 0) Object.assign(draft.steps[at], { frees: frees[at] });
-      if (step.kind === "kernel" && step.overwrites.length > 0) {
-        Object.assign(draft.steps[at], { overwrites: chooseOverwrites(step.overwrites, at) });
-      }
-    }
-  });
+  const steps = plan.steps.map((step, at) => ({
+    ...step,
+    frees: frees[at],
+    ...(step.kind === "kernel" && { overwrites: chooseOverwrites(step.overwrites, at) }),
+  }));
+  return { ...plan, steps };
 }

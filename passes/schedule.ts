@@ -1,6 +1,4 @@
 /** Orders units for low peak memory. */
-import { DirectedGraph } from "graphology";
-import { topologicalSort } from "graphology-dag";
 import { bytesOf } from "../ir/dtype.js";
 import { postOrder } from "../ir/graph.js";
 import type { BufferId } from "../ir/kernel.js";
@@ -14,41 +12,37 @@ const TYPICAL_SIZE = 2 ** 16;
 const estimatedBytes = ({ dtype, shape }: Buffer): number =>
   bytesOf(dtype) * evaluateSize(productOf(shape), ({ max }) => Math.min(max, TYPICAL_SIZE));
 
+interface Demand {
+  readonly unit: Unit;
+  /** In the order in which to run them. */
+  readonly inputs: readonly Demand[];
+  /** The bytes of its results, and the most that are held on the way to them. */
+  readonly bytes: number;
+  readonly peak: number;
+}
+
 /**
  * Runs each unit right after its inputs, and of those first the one that needs the most room beyond
- * its result: Sethi and Ullman's order, which is the best there is for a tree.
+ * its result: Sethi and Ullman's order, which is the best there is for a tree. The units must come
+ * in some order in which they can run.
  */
-export function schedule(units: readonly Unit[], buffers: readonly Buffer[]): readonly Unit[] {
-  if (units.length <= 2) return units;
-  const graph = new DirectedGraph<{ unit: Unit; bytes: number; peak: number }>();
-  const makers = new Map<BufferId, string>();
-  for (const [at, unit] of units.entries()) {
+export function schedule(units: readonly Unit[], buffers: readonly Buffer[]): Unit[] {
+  const makers = new Map<BufferId, Demand>();
+  const ends = new Set<Demand>();
+  for (const unit of units) {
     const writes = new Set(unit.steps.flatMap((step) => step.writes));
     const bytes = [...writes].reduce((sum, buffer) => sum + estimatedBytes(buffers[buffer]), 0);
-    const key = graph.addNode(at, { unit, bytes, peak: bytes });
-    for (const maker of unit.needs.flatMap((buffer) => makers.get(buffer) ?? [])) {
-      graph.mergeEdge(maker, key);
-    }
-    for (const buffer of writes) makers.set(buffer, key);
-  }
-
-  const headroom = (key: string): number =>
-    graph.getNodeAttribute(key, "peak") - graph.getNodeAttribute(key, "bytes");
-  const inputsOf = (key: string): string[] =>
-    graph.inNeighbors(key).sort((a, b) => headroom(b) - headroom(a));
-  for (const key of topologicalSort(graph)) {
+    const inputs = [...new Set(unit.needs.flatMap((buffer) => makers.get(buffer) ?? []))];
+    inputs.sort((a, b) => b.peak - b.bytes - (a.peak - a.bytes));
     let [held, peak] = [0, 0];
-    for (const input of inputsOf(key)) {
-      peak = Math.max(peak, held + graph.getNodeAttribute(input, "peak"));
-      held += graph.getNodeAttribute(input, "bytes");
+    for (const input of inputs) {
+      peak = Math.max(peak, held + input.peak);
+      held += input.bytes;
+      ends.delete(input);
     }
-    graph.setNodeAttribute(
-      key,
-      "peak",
-      Math.max(peak, held + graph.getNodeAttribute(key, "bytes")),
-    );
+    const demand = { unit, inputs, bytes, peak: Math.max(peak, held + bytes) };
+    ends.add(demand);
+    for (const buffer of writes) makers.set(buffer, demand);
   }
-
-  const ends = graph.filterNodes((key) => graph.outDegree(key) === 0);
-  return postOrder(ends, inputsOf).map((key) => graph.getNodeAttribute(key, "unit"));
+  return postOrder([...ends], ({ inputs }) => inputs).map(({ unit }) => unit);
 }

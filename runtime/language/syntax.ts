@@ -126,7 +126,8 @@ export interface Machine {
 }
 
 export const isFloatType = (type: Type): boolean => type === "float32" || type === "float64";
-export const isWideType = (type: Type): boolean => type.endsWith("64");
+export const isWideType = (type: Type): boolean =>
+  type === "float64" || type === "int64" || type === "uint64";
 export const isSignedType = (type: Type): boolean => type === "int32" || type === "int64";
 
 /** The register type that holds elements of a dtype. Narrow integers widen to int32. */

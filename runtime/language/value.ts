@@ -249,7 +249,8 @@ const typeOfFirst = (operands: readonly Operand[]): Type =>
   operands.find((x) => x instanceof Value)?.type ?? "int32";
 
 function operate(operator: Operator, given: readonly Operand[], resultType?: Type): Value {
-  const [type, lanes] = [typeOfFirst(given), lanesOf(given)];
+  const type = typeOfFirst(given);
+  const lanes = lanesOf(given);
   const operands = given.map((x) => coerce(x, type, lanes));
   const result = new Value(resultType ?? type, lanes);
   emit({ kind: "operate", result, operator, operands });

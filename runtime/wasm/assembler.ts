@@ -20,11 +20,18 @@ export interface Held {
   readonly wide: boolean;
 }
 
-export const scalarType = (type: Type): ValueType =>
-  `${isFloatType(type) ? "f" : "i"}${isWideType(type) ? 64 : 32}`;
+const FAMILIES: Record<Type, readonly [scalar: ValueType, vector: string]> = {
+  bool: ["i32", "i32x4"],
+  int32: ["i32", "i32x4"],
+  uint32: ["i32", "i32x4"],
+  int64: ["i64", "i64x2"],
+  uint64: ["i64", "i64x2"],
+  float32: ["f32", "f32x4"],
+  float64: ["f64", "f64x2"],
+};
 
-export const vectorShape = (type: Type): string =>
-  `${scalarType(type)}x${isWideType(type) ? 2 : 4}`;
+export const scalarType = (type: Type): ValueType => FAMILIES[type][0];
+export const vectorShape = (type: Type): string => FAMILIES[type][1];
 
 export const signOf = (type: Type): string => (isSignedType(type) ? "_s" : "_u");
 
@@ -46,20 +53,23 @@ export class Assembler {
   readonly locals: ValueType[] = [];
   readonly #held = new Map<number, Held>();
 
+  // A first kernel is emitted before the JS engine has optimised anything, and there iterators and
+  // temporary arrays cost more than the work. Hence the plain loops.
+
   /** Writes one instruction and its unsigned immediates. */
   op(name: string, ...immediates: number[]): this {
     const opcode = OPCODES.get(name);
     if (!opcode) throw new TypeError(`No wasm instruction ${name}`);
-    for (const byte of opcode) this.code.push(byte);
-    for (const immediate of immediates) pushUnsigned(this.code, immediate);
+    for (let at = 0; at < opcode.length; at++) this.code.push(opcode[at]);
+    for (let at = 0; at < immediates.length; at++) pushUnsigned(this.code, immediates[at]);
     return this;
   }
 
   /** Pushes locals on the stack. */
   get(...locals: number[]): this {
-    for (const local of locals) {
+    for (let at = 0; at < locals.length; at++) {
       this.code.push(0x20);
-      pushUnsigned(this.code, local);
+      pushUnsigned(this.code, locals[at]);
     }
     return this;
   }
@@ -74,6 +84,7 @@ export class Assembler {
   scalar(type: Type, value: number | bigint): this {
     this.op(`${scalarType(type)}.const`);
     if (isFloatType(type)) this.code.push(...constantBytes(type, value));
+    else if (typeof value === "number" && value >= 0 && value < 64) this.code.push(value);
     else pushSigned(this.code, BigInt.asIntN(isWideType(type) ? 64 : 32, BigInt(value)));
     return this;
   }

@@ -45,7 +45,7 @@ export function encodeModule(
   const limits = [shared ? 0x03 : 0x01, 0, ...unsigned(65536)];
   const names = functions.map(({ name }, index) => [...unsigned(index), ...text(name)]);
   const header = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-  return Uint8Array.from(
+  return new Uint8Array(
     header.concat(
       section(1, list(functions.map((f) => [0x60, ...types(f.parameters), ...types(f.results)]))),
       section(2, list([[...text("env"), ...text("memory"), 0x02, ...limits]])),
@@ -60,6 +60,6 @@ export function encodeModule(
 
 function encodeBody({ locals, code }: WasmFunction): number[] {
   const declarations = unsigned(locals.length);
-  for (const type of locals) declarations.push(1, VALUE_TYPES[type]);
+  for (let at = 0; at < locals.length; at++) declarations.push(1, VALUE_TYPES[locals[at]]);
   return sized(declarations.concat(code, 0x0b));
 }

@@ -33,11 +33,18 @@ const MNEMONICS: Partial<Record<Operator, string>> = {
   lessEqual: "le",
 };
 
-/** The single instruction for an operator on a scalar type or a vector shape, if there is one. */
-function instruction(family: string, operator: Operator, type: Type): string | undefined {
-  const mnemonic = MNEMONICS[operator] ?? operator;
-  const name = `${family}.${isFloatType(type) ? mnemonic : mnemonic.replace(/^pm/, "m")}`;
-  return [name, name + signOf(type)].find((candidate) => OPCODES.has(candidate));
+const instructions: Record<string, Partial<Record<Operator, string>>> = {};
+
+/** The single instruction for an operator on a scalar type or a vector shape, or "" if there is none. */
+function instruction(family: string, operator: Operator, type: Type): string {
+  instructions[family + type] ??= {};
+  const known = instructions[family + type];
+  if (known[operator] === undefined) {
+    const mnemonic = MNEMONICS[operator] ?? operator;
+    const name = `${family}.${isFloatType(type) ? mnemonic : mnemonic.replace(/^pm/, "m")}`;
+    known[operator] = [name, name + signOf(type)].find((each) => OPCODES.has(each)) ?? "";
+  }
+  return known[operator];
 }
 
 export function emitOperator(
@@ -66,7 +73,7 @@ function scalarOperator(
   lane: number,
 ): Assembler {
   const push = (...positions: number[]): Assembler => {
-    for (const at of positions) asm.lane(operands[at], lane);
+    for (let at = 0; at < positions.length; at++) asm.lane(operands[positions[at]], lane);
     return asm;
   };
   const family = scalarType(type);
@@ -74,8 +81,8 @@ function scalarOperator(
   if (direct && operator.startsWith("shift") && isWideType(type)) {
     return push(0, 1).op("i64.extend_i32_u").op(direct);
   }
-  if (direct) return push(...operands.keys()).op(direct);
-  const less = instruction(family, "less", type) ?? "";
+  if (direct) return (operands.length === 1 ? push(0) : push(0, 1)).op(direct);
+  const less = instruction(family, "less", type);
   switch (operator) {
     case "select":
       return push(1, 2, 0).op("select");
@@ -148,7 +155,7 @@ function vectorRecipe(
   features: Features,
 ): Recipe | undefined {
   const shape = vectorShape(type);
-  const direct = instruction("v128", operator, type) ?? instruction(shape, operator, type);
+  const direct = instruction("v128", operator, type) || instruction(shape, operator, type);
   if (operator === "abs" && (type === "uint32" || type === "uint64")) return (a) => asm.get(a);
   if (direct) return (...locals) => asm.get(...locals).op(direct);
   const compare = (name: string, a: number, b: number): Assembler => {

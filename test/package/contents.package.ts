@@ -27,19 +27,15 @@ test.each([
 });
 
 /** For a browser, where esbuild refuses an import of a Node module. */
-function gzippedKilobytes(entry, external = []) {
+function gzippedKilobytes(entry) {
   const stdin = { contents: `export * from ${JSON.stringify(entry)}`, resolveDir: project };
   const options = { bundle: true, minify: true, format: "esm", platform: "browser", write: false };
-  const [{ contents: bundle }] = buildSync({ ...options, stdin, external }).outputFiles;
+  const [{ contents: bundle }] = buildSync({ ...options, stdin }).outputFiles;
   return gzipSync(bundle, { level: 9 }).length / 1000;
 }
 
-test("the main entry's own code takes under 120 kB, minified and gzipped", () => {
-  const own = gzippedKilobytes(join(ROOT, "src/index.ts"), [
-    "graphology",
-    "graphology-dag",
-    "immer",
-  ]);
-  console.log(`${own} kB, and ${gzippedKilobytes("lazuli")} kB with its dependencies`);
-  expect(own).toBeLessThan(120);
+test("the main entry takes under 120 kB, minified and gzipped, with all that it imports", () => {
+  const kilobytes = gzippedKilobytes("lazuli");
+  console.log(`${kilobytes} kB`);
+  expect(kilobytes).toBeLessThan(120);
 });
