@@ -128,9 +128,9 @@ export interface KernelForms {
     value: TermId;
     output: Slot;
   };
-  /** Allocates its `results` itself. With `middle` it groups that many rows of `inner` elements. */
+  /** Allocates its `results` itself. With `height`, the elements form that many rows to group. */
   unique: {
-    middle?: Slot;
+    height?: Slot;
     inner: Slot;
     equalNan: boolean;
     value: TermId;

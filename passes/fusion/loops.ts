@@ -5,7 +5,7 @@
 import { bytesOf } from "../../ir/dtype.js";
 import type { BufferId, Kernel, Phase } from "../../ir/kernel.js";
 import type { Combiner } from "../../ir/scalar-ops.js";
-import { divideExactly, provablyAtMost, type Size, sameSize } from "../../ir/size.js";
+import { divideExactly, provablyAtMost, type Size, sameSize, upperBound } from "../../ir/size.js";
 import { type Expression, type Expressions, subexpressions } from "./expression.js";
 import { KernelWriter } from "./kernel-writer.js";
 
@@ -106,7 +106,9 @@ function runLength(expressions: readonly Expression[], length: Size): Size | und
     const isDirect = op.kind === "quotient" && varies && subexpressions(operands).every(isPlain);
     return isDirect ? [op.divisor] : [];
   });
-  const candidates = divisors.filter((divisor) => divideExactly(length, divisor) !== undefined);
+  const candidates = divisors.filter(
+    (divisor) => upperBound(divisor) >= MIN_RUN && divideExactly(length, divisor) !== undefined,
+  );
   const divides = (a: Size, b: Size): boolean =>
     divideExactly(b, a) !== undefined || provablyAtMost(a, b);
   return candidates.reduce<Size | undefined>(
@@ -114,6 +116,9 @@ function runLength(expressions: readonly Expression[], length: Size): Size | und
     undefined,
   );
 }
+
+/** Starting a run shorter than this costs more than dividing at each of its elements. */
+const MIN_RUN = 4;
 
 const isPlain = ({ op, varies }: Expression): boolean =>
   !varies || op.kind === "axis" || op.kind === "linear";

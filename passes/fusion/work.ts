@@ -241,16 +241,11 @@ const RULES: { readonly [K in OpKind]?: Rule<K> } = {
   argsort: sorting,
 
   unique({ equalNan }, [x], site) {
-    const isMatrix = x.shape.length > 1;
-    const { middle, inner, value } = overTrailing(
-      x,
-      isMatrix ? ["middle", "inner"] : ["inner"],
-      site,
-    );
+    const { inner, value } = overAll(x, site);
     const { outputs, writes } = border([], UNIQUE_RESULTS.length, site);
     const form = (writer: KernelWriter): KernelForm => ({
       kind: "unique",
-      ...(isMatrix && { middle: writer.size(middle) }),
+      ...(x.shape.length > 1 && { height: writer.size(x.shape[0]) }),
       inner: writer.size(inner),
       equalNan,
       value: writer.term(value),

@@ -25,9 +25,9 @@ function nestsOf(form: KernelForm): Nest[] {
       return [[form.rows, form.middle, form.inner]];
     case "count":
     case "select":
+    case "unique":
       return [[form.inner]];
     case "scatter":
-    case "unique":
       return [[form.middle, form.inner]];
     case "sort":
       return [[form.rows, form.inner]];

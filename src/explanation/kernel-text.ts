@@ -134,14 +134,17 @@ const FORMS: { [K in KernelKind]: (form: KernelForm<K>, w: Writer) => void } = {
       const sort = `${indices ? "argsort" : "sort"}(keys${descending ? ", descending" : ""})`;
       w.line(`${w.slot(output)}[row] = ${sort}`);
     }),
-  unique({ middle, inner, value, results }, w) {
-    const key = middle === undefined ? "keys[inner]" : "keys[middle, inner]";
-    w.loops({ middle, inner }, () => w.line(`${key} = ${w.term(value)}`));
-    w.line(`${results.join(", ")} = unique(keys)`);
+  unique({ height, inner, value, results }, w) {
+    w.loops({ inner }, () => w.line(`keys[inner] = ${w.term(value)}`));
+    const keys = height === undefined ? "keys" : `keys as ${w.slot(height)} rows`;
+    w.line(`${results.join(", ")} = unique(${keys})`);
   },
-  matmul: ({ rows, m, k, n, left, right, output }, w) =>
+  matmul: ({ rows, m, k, n, left, transposed, right, output }, w) =>
     w.loops({ row: rows }, () => {
-      w.loops({ middle: m, inner: k }, () => w.line(`left[middle, inner] = ${w.term(left)}`));
+      const [loops, at] = transposed
+        ? [{ middle: k, inner: m }, "inner, middle"]
+        : [{ middle: m, inner: k }, "middle, inner"];
+      w.loops(loops, () => w.line(`left[${at}] = ${w.term(left)}`));
       w.loops({ middle: k, inner: n }, () => w.line(`right[middle, inner] = ${w.term(right)}`));
       w.line(`${w.slot(output)}[row] = matmul(left, right)`);
     }),

@@ -104,16 +104,14 @@ function multiplying(code: Code, narrow: boolean) {
       const panels = packed.plus(row.mul(piecesOf(n, columns)).mul(columns).add(first).mul(k));
       const sumsAt = (i: Value): Pointer => sums.plus(i.mul(SUMS_STRIDE));
 
-      loop(0, piecesOf(height, tile.rows).mul(tile.rows), (i) =>
-        loop(0, width, (j) => sumsAt(i).store(j, constant(type, 0, columns)), columns),
-      );
-      task.inBatches([constant("int32", 0), k], DEPTH, (start, end) => {
-        const depth = end.sub(start);
+      // An empty shared axis still takes one slab, which starts the sums at zero.
+      task.inBatches([constant("int32", 0), k.max(1)], DEPTH, (start, end) => {
+        const depth = end.min(k).sub(start);
         packBlock(code, tile, whole.at({ row }), block, { top, height, start, depth });
         const addPanel = (j: Value): void => {
           const panel = panels.plus(j.mul(k).add(start.mul(columns)));
           const addRows = (i: Value): void =>
-            addTile(block.plus(i.mul(strides.row)), panel, sumsAt(i).plus(j), depth);
+            addTile(block.plus(i.mul(strides.row)), panel, sumsAt(i).plus(j), depth, start.eq(0));
           loop(0, height, addRows, tile.rows);
         };
         loop(0, width, addPanel, columns);

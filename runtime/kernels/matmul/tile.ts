@@ -1,6 +1,6 @@
 /** The innermost part of a matrix product: a tile of sums that stays in registers. */
 import { bytesOf } from "../../../ir/dtype.js";
-import { loop, procedure } from "../../language/control.js";
+import { loop, procedure, when } from "../../language/control.js";
 import { Pointer } from "../../language/memory.js";
 import type { Machine, Type } from "../../language/syntax.js";
 import { times } from "../../language/times.js";
@@ -42,11 +42,11 @@ export interface Strides {
   readonly depth: number;
 }
 
-/** Returns a function that adds the product of some rows of a block and one panel to their sums. */
+/** Returns a function that adds the product of some rows of a block and a panel to their sums, or starts those. */
 export function tileMultiplier({ type, lanes, rows, columns }: Tile, strides: Strides) {
   const vectors = columns / lanes;
-  const types = ["uint32", "uint32", "uint32", "int32"] as const;
-  const multiply = procedure("tile", types, (block, panel, out, depth) => {
+  const types = ["uint32", "uint32", "uint32", "int32", "bool"] as const;
+  const multiply = procedure("tile", types, (block, panel, out, depth, isFirst) => {
     const [left, right, sums] = [block, panel, out].map((base) => new Pointer(type, base));
     const tile = times(rows, () => times(vectors, () => variable(constant(type, 0, lanes))));
     loop(0, depth, (k) => {
@@ -57,13 +57,16 @@ export function tileMultiplier({ type, lanes, rows, columns }: Tile, strides: St
         for (const [at, total] of totals.entries()) total.set(factor.mulAdd(across[at], total));
       }
     });
-    for (const [row, totals] of tile.entries()) {
-      for (const [at, total] of totals.entries()) {
-        const offset = row * SUMS_STRIDE + at * lanes;
-        sums.store(offset, sums.load(offset, lanes).add(total));
+    const store = (addsOld: boolean) => (): void => {
+      for (const [row, totals] of tile.entries()) {
+        for (const [at, total] of totals.entries()) {
+          const offset = row * SUMS_STRIDE + at * lanes;
+          sums.store(offset, addsOld ? sums.load(offset, lanes).add(total) : total);
+        }
       }
-    }
+    };
+    when(isFirst, store(false), store(true));
   });
-  return (block: Pointer, panel: Pointer, sums: Pointer, depth: Value): void =>
-    multiply(block.address, panel.address, sums.address, depth);
+  return (block: Pointer, panel: Pointer, sums: Pointer, depth: Value, isFirst: Value): void =>
+    multiply(block.address, panel.address, sums.address, depth, isFirst);
 }

@@ -9,13 +9,13 @@ import type { KeySource, KeyType } from "./keys.js";
 import { partitionSort } from "./partition-sort.js";
 import { type RunOutputs, runFinder } from "./runs.js";
 import { KEYS_PER_TASK, keyWriter } from "./sort.js";
-import { rangeSampler, type Tables, tableCount, tallier } from "./tally.js";
+import { HOMES_PER_KEY, rangeSampler, type Tables, tableCount, tallier } from "./tally.js";
 
 /** Fewer keys than this are sorted at once: clearing a table would cost as much. */
 const TABLES_FROM = 2048;
 const MAX_DIRECT_BITS = 22;
-/** A hash table that fits the second-level cache, and one for inputs long enough to risk it. */
-const HASH_BITS = [15, 20];
+/** The first hash table fits the second-level cache. A larger one is tried if the keys seem to fit it. */
+const HASH_BITS = { least: 11, first: 15, most: 20 };
 
 export interface Request {
   /** The keys' address, for a source that has one. */
@@ -123,13 +123,16 @@ export function grouper(source: KeySource): (launch: Launch, request: Request) =
       const highest = (1n << BigInt(8 * keyBytes)) - (1n << BigInt(bits));
       const start = centred < 0n ? 0n : centred > highest ? highest : centred;
       const tables = tally(launch, keys, { method: "direct table", bits, least: start });
-      if (tables) return tables;
+      if (typeof tables !== "number") return tables;
     }
-    for (const hashBits of new Set(HASH_BITS.map((most) => clamp(affordable - 2, 11, most)))) {
-      const tables = tally(launch, keys, { method: "hash table", bits: hashBits, least: 0n });
-      if (tables) return tables;
-    }
-    return undefined;
+    const hash = (size: number) =>
+      tally(launch, keys, { method: "hash table", bits: size, least: 0n });
+    const firstBits = clamp(affordable - 2, HASH_BITS.least, HASH_BITS.first);
+    const first = hash(firstBits);
+    if (typeof first !== "number") return first;
+    const needed = Math.max(Math.ceil(Math.log2(1.25 * HOMES_PER_KEY * first)), firstBits + 3);
+    const second = needed <= Math.min(affordable - 2, HASH_BITS.most) ? hash(needed) : 0;
+    return typeof second === "number" ? undefined : second;
   }
 
   function fromTables(launch: Launch, request: Request, tables: Tables): number {

@@ -91,17 +91,9 @@ export interface KeySource {
   read(task: Task, run: KeyRun, input: Pointer): void;
 }
 
-/** `rowAxis` says which of the term's loops a run's `row` stands for. */
-export function fusedSource(
-  terms: readonly Term[],
-  value: TermId,
-  coding: Coding,
-  rowAxis: "row" | "middle" = "row",
-): KeySource {
+export function fusedSource(terms: readonly Term[], value: TermId, coding: Coding): KeySource {
   const build = ({ row, start, count, keys }: KeyRun, task: Task): void => {
-    const scope = Scope.of(task, terms)
-      .at({ [rowAxis]: row })
-      .hoist([value]);
+    const scope = Scope.of(task, terms).at({ row }).hoist([value]);
     const lanes = Math.max(lanesFor(terms, task.machine) / 2, 4);
     const sawMinusZero = variable(constant("bool", false, lanes));
     vectorLoop(0, count, lanes, (at, width) => {

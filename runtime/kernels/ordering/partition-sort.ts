@@ -19,13 +19,22 @@ import {
   type Task,
 } from "../entry.js";
 import type { KeyType } from "./keys.js";
-import { bitLength, GROUP, HISTOGRAM_WORDS, Records, radixSort, rangeOf } from "./radix-sort.js";
+import {
+  bitLength,
+  GROUP,
+  HISTOGRAM_WORDS,
+  INSERTION_LIMIT,
+  insertionSort,
+  Records,
+  radixSort,
+  rangeOf,
+} from "./radix-sort.js";
 
 /** The most keys that one thread sorts in cache. */
 export const BUCKET_LIMIT = 2 ** 17;
 /** Below this, one thread sorts the whole array. */
 export const PARALLEL_FROM = 2 ** 15;
-const BUCKETS = 512;
+const BUCKETS = 256;
 const MIN_BUCKET = 2048;
 const MAX_BIN_BITS = 16;
 const BATCH = 8192;
@@ -210,6 +219,20 @@ const finishing = specialised((type: KeyType) =>
   }),
 );
 
+/** It takes far less to compile than the radix sort, which a first small result should not wait for. */
+const inserting = specialised((type: KeyType) =>
+  entry(
+    "sort-few",
+    { keys: type, positions: "int32", count: "count" },
+    (_, { keys, positions, count }) =>
+      when(
+        positions.address.ne(0),
+        () => insertionSort(new Records(keys, positions), count),
+        () => insertionSort(new Records(keys, undefined), count),
+      ),
+  ),
+);
+
 /**
  * Sorts `count` keys from `from` into `to`, using up `from`. If `to` has positions, each key carries
  * the one beside it in `from`, or else the place that it had there.
@@ -261,6 +284,9 @@ export function partitionSort(
 
   if (count >= PARALLEL_FROM) {
     if (!sortInto(from, to, count)) move(from, to, count);
+  } else if (count <= INSERTION_LIMIT) {
+    move(from, to, count);
+    inserting(type)(launch, 1, { ...to, count });
   } else {
     move(from, to, count);
     const starts = launch.scratch(8);

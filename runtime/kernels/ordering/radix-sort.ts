@@ -42,7 +42,7 @@ export class Records {
 /** How many keys a counting loop takes at a time. See `groupedLoop`. */
 export const GROUP = 8;
 
-const INSERTION_LIMIT = 20;
+export const INSERTION_LIMIT = 20;
 const MAX_DIGIT_BITS = 11;
 
 /** The int32 words that one sort needs for its two histograms. */
@@ -83,7 +83,7 @@ export function countsToOffsets(counts: Pointer, length: Value): void {
   });
 }
 
-function insertionSort(records: Records, count: Value): void {
+export function insertionSort(records: Records, count: Value): void {
   loop(1, count, (next) => {
     const record = records.read(next);
     const hole = variable(next);

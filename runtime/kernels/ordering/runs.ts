@@ -53,64 +53,72 @@ export function runFinder(coding: Coding) {
     ...({ values: dtype, indices: "int32", inverse: "int32", counts: "int32" } as const),
   };
 
-  const describe = entry("describe-runs", fields, (task, given) => {
-    const { keys, positions, count, offsets, values, indices, inverse, counts } = given;
-    const [start, end] = task.share(count, PER_TASK);
-    const before = offsets.load(task.index);
-    const starts = given.room.plus(task.thread.mul(PER_TASK + 16));
-    /** Visits each key with 1 if it begins a run and else 0, and with its position if `carried`. */
-    const forEachKey = (
-      carried: boolean,
-      body: (at: Value, begins: Value, position: Value) => void,
-    ): void => {
-      const previous = variable(
-        select(start.eq(0), keys.load(0).not(), keys.load(start.sub(1).max(0))),
-      );
-      groupedLoop(start, end, GROUP, (first, steps) => {
-        const places = carried ? positions.loadEach(first, steps) : [];
-        for (const [step, key] of keys.loadEach(first, steps).entries()) {
-          body(first.add(step), key.ne(previous).to("int32"), places[step]);
-          previous.set(key);
-        }
-      });
-    };
-    const ifWanted = ({ address }: typeof values, write: () => void): void =>
-      when(address.ne(0), write);
+  /** The key lists the outputs that are wanted. */
+  const describing = specialised((wanted: string) =>
+    entry("describe-runs", fields, (task, given) => {
+      const { keys, positions, count, offsets, values, indices, inverse, counts } = given;
+      const [start, end] = task.share(count, PER_TASK);
+      const before = offsets.load(task.index);
+      const starts = given.room.plus(task.thread.mul(PER_TASK + 16));
+      /** Visits each key with 1 if it begins a run and else 0, and with its position if `carried`. */
+      const forEachKey = (
+        carried: boolean,
+        body: (at: Value, begins: Value, position: Value) => void,
+      ): void => {
+        const previous = variable(
+          select(start.eq(0), keys.load(0).not(), keys.load(start.sub(1).max(0))),
+        );
+        groupedLoop(start, end, GROUP, (first, steps) => {
+          const places = carried ? positions.loadEach(first, steps) : [];
+          for (const [step, key] of keys.loadEach(first, steps).entries()) {
+            body(first.add(step), key.ne(previous).to("int32"), places[step]);
+            previous.set(key);
+          }
+        });
+      };
+      const ifWanted = (name: keyof RunOutputs, write: () => void): void => {
+        if (wanted.includes(name)) write();
+      };
 
-    const found = variable(0);
-    forEachKey(false, (at, begins) => {
-      starts.store(found, at);
-      found.increase(begins);
-    });
-    ifWanted(values, () =>
-      vectorLoop(0, found, 4, (run, lanes) =>
-        values.store(before.add(run), coding.decode(keys.load(starts.load(run, lanes)))),
-      ),
-    );
-    ifWanted(indices, () =>
-      loop(0, found, (run) => indices.store(before.add(run), positions.load(starts.load(run)))),
-    );
-    ifWanted(inverse, () => {
-      const run = variable(before.sub(1));
-      forEachKey(true, (_, begins, position) => {
-        run.increase(begins);
-        inverse.store(position, run);
+      const found = variable(0);
+      forEachKey(false, (at, begins) => {
+        starts.store(found, at);
+        found.increase(begins);
       });
-    });
-    when(counts.address.ne(0).and(found.gt(0)), () => {
-      // The last run may go on past this task's share, where no other task counts it.
-      const last = keys.load(end.sub(1));
-      const stop = variable(end);
-      loop(end, count, (at) => {
-        breakIf(keys.load(at).ne(last));
-        stop.increase(1);
-      });
-      starts.store(found, stop);
-      vectorLoop(0, found, 4, (run, lanes) =>
-        counts.store(before.add(run), starts.plus(1).load(run, lanes).sub(starts.load(run, lanes))),
+      ifWanted("values", () =>
+        vectorLoop(0, found, 4, (run, lanes) =>
+          values.store(before.add(run), coding.decode(keys.load(starts.load(run, lanes)))),
+        ),
       );
-    });
-  });
+      ifWanted("indices", () =>
+        loop(0, found, (run) => indices.store(before.add(run), positions.load(starts.load(run)))),
+      );
+      ifWanted("inverse", () => {
+        const run = variable(before.sub(1));
+        forEachKey(true, (_, begins, position) => {
+          run.increase(begins);
+          inverse.store(position, run);
+        });
+      });
+      if (!wanted.includes("counts")) return;
+      when(found.gt(0), () => {
+        // The last run may go on past this task's share, where no other task counts it.
+        const last = keys.load(end.sub(1));
+        const stop = variable(end);
+        loop(end, count, (at) => {
+          breakIf(keys.load(at).ne(last));
+          stop.increase(1);
+        });
+        starts.store(found, stop);
+        vectorLoop(0, found, 4, (run, lanes) =>
+          counts.store(
+            before.add(run),
+            starts.plus(1).load(run, lanes).sub(starts.load(run, lanes)),
+          ),
+        );
+      });
+    }),
+  );
 
   return (launch: Launch, sorted: Arrays, count: number) => {
     const tasks = ceilDivide(count, PER_TASK);
@@ -118,7 +126,8 @@ export function runFinder(coding: Coding) {
     counting(type)(launch, tasks, { keys: sorted.keys, count, offsets });
     const write = (outputs: RunOutputs): void => {
       const room = launch.scratch(4 * (tasks > 1 ? threadCount() * (PER_TASK + 16) : count + 16));
-      describe(launch, tasks, { ...sorted, ...outputs, count, offsets, room });
+      const wanted = Object.entries(outputs).flatMap(([name, address]) => (address ? name : []));
+      describing(wanted.join())(launch, tasks, { ...sorted, ...outputs, count, offsets, room });
       launch.discard(room);
     };
     return { runs: toOffsets(offsets, tasks), write };

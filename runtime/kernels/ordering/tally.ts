@@ -4,9 +4,17 @@
  * cost little, when the keys do not suit it, so that no input can make it slow.
  */
 import { bytesOf } from "../../../ir/dtype.js";
-import { breakIf, exit, forever, groupedLoop, loop, when } from "../../language/control.js";
+import {
+  breakIf,
+  exit,
+  forever,
+  groupedLoop,
+  loop,
+  vectorLoop,
+  when,
+} from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
-import { constant, type Value, variable } from "../../language/value.js";
+import { constant, ramp, select, type Value, variable } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";
 import { threadCount } from "../../threads/pool.js";
 import { ceilDivide, entry, type Launch, specialised } from "../entry.js";
@@ -19,6 +27,10 @@ const PER_TASK = 65536;
 /** Keys are read into a buffer of this many, which stays in the first-level cache. */
 const BATCH = 512;
 const GAVE_UP = 2;
+/** A hash table is full when it has fewer homes than this for each key. */
+export const HOMES_PER_KEY = 4;
+/** Each thread's int32 notes: its slots in use, the keys that it has seen, and room for a batch. */
+const NOTES = { used: 0, seen: 1, found: 16, misses: 16 + BATCH, words: 48 + 2 * BATCH };
 
 /** 2^64 and 2^32 over the golden ratio, which spread keys in arithmetic progression evenly. */
 const MULTIPLIERS = { uint64: 0x9e3779b97f4a7c15n, uint32: 0x9e3779b1n };
@@ -70,9 +82,10 @@ type Batch = Record<"length" | "start" | "bits" | "base", Value> & {
   readonly keys: Pointer;
   readonly counts: Pointer;
   readonly firsts: Pointer;
+  readonly homes: Pointer;
   /** Where the batch's slots go, counted from the first thread's table by adding `base`. */
   readonly slots: Pointer;
-  /** The number of slots in use, and then room for a batch's misses. */
+
   readonly notes: Pointer;
 };
 
@@ -106,63 +119,80 @@ function countDirectly(batch: Batch, wanted: Extras): void {
 }
 
 /**
- * First counts, without a branch, the keys that are already in their home slot, and then probes for
- * the others. An empty slot holds a key that has its home elsewhere, so that it matches nothing.
+ * Keys take slots from 1 up as they appear, so that few keys fill few cache lines, and `homes` maps
+ * a hash to a slot. Keys that are found at their home are counted without a branch. The others fall
+ * into slot 0, and are probed for afterwards.
  */
 function countByHash(batch: Batch, wanted: Extras, type: KeyType): void {
-  const { unread, keys, counts, notes } = batch;
+  const { unread, keys, counts, homes, notes } = batch;
   const capacity = constant("int32", 1).shl(batch.bits);
   const shift = batch.bits.neg().add(8 * bytesOf(type));
   // Folding first lets keys that differ only in their high bits, such as floats, spread too.
   const fold = (key: Value): Value => key.xor(key.shr(4 * bytesOf(type)));
   const homeOf = (key: Value): Value => fold(key).mul(MULTIPLIERS[type]).shr(shift).to("int32");
 
-  const [misses, missed] = [notes.plus(1), variable(0)];
-  groupedLoop(0, batch.length, GROUP, (first, offsets) => {
-    const given = unread.loadEach(first, offsets);
-    const slots = given.map(homeOf);
-    const hits = slots.map((slot, offset) => keys.load(slot).eq(given[offset]).to("int32"));
-    for (const [offset, slot] of slots.entries()) {
-      counts.update(slot, (seen) => seen.add(hits[offset]));
-      if (wanted.slots) batch.slots.plus(offset).store(first, batch.base.add(slot));
-    }
-    for (const [offset, hit] of hits.entries()) {
-      misses.store(missed, first.add(offset));
-      missed.increase(hit.xor(1));
+  const found = notes.plus(NOTES.found);
+  groupedLoop(0, batch.length, 4, (first, offsets) => {
+    for (const [offset, key] of unread.loadEach(first, offsets).entries()) {
+      const slot = homes.load(homeOf(key));
+      found.plus(offset).store(first, select(keys.load(slot).eq(key), slot, 0));
     }
   });
+  groupedLoop(0, batch.length, GROUP, (first, offsets) => {
+    for (const slot of found.loadEach(first, offsets)) counts.increment(slot);
+  });
+  counts.store(0, 0);
 
-  const [used, probes] = [variable(notes.load(0)), variable(0)];
+  const [misses, missed] = [notes.plus(NOTES.misses), variable(0)];
+  vectorLoop(0, batch.length, 16, (first, lanes) => {
+    const slots = found.load(first, lanes);
+    if (wanted.slots) batch.slots.store(first, slots.add(batch.base));
+    misses.compress(missed, lanes > 1 ? ramp(lanes).add(first) : first, slots.eq(0));
+    missed.increase(slots.eq(0).laneBits().countOnes());
+  });
+
+  const [used, probes] = [variable(notes.load(NOTES.used)), variable(0)];
   loop(0, missed, (miss) => {
     const at = misses.load(miss);
     const key = unread.load(at);
-    const slot = variable(homeOf(key));
+    const home = variable(homeOf(key));
+    const slot = variable(0);
     forever(() => {
-      breakIf(counts.load(slot).eq(0).or(keys.load(slot).eq(key)));
-      slot.set(slot.add(1).and(capacity.sub(1)));
+      slot.set(homes.load(home));
+      breakIf(slot.eq(0).or(keys.load(slot).eq(key)));
+      home.set(home.add(1).and(capacity.sub(1)));
       probes.increase(1);
       giveUpIf(probes.gt(4 * BATCH));
     });
-    const seen = counts.load(slot);
-    when(seen.eq(0), () => {
+    when(slot.eq(0), () => {
+      used.increase(1);
+      slot.set(used);
+      homes.store(home, slot);
       keys.store(slot, key);
       batch.firsts.store(slot, batch.start.add(at));
-      used.increase(1);
     });
-    counts.store(slot, seen.add(1));
+    counts.increment(slot);
     if (wanted.slots) batch.slots.store(at, batch.base.add(slot));
   });
-  notes.store(0, used);
-  giveUpIf(used.gt(capacity.shr(2)));
+  notes.store(NOTES.used, used);
+  notes.update(NOTES.seen, (seen) => seen.add(batch.length));
+  giveUpIf(used.gt(capacity.div(HOMES_PER_KEY)));
 }
 
-const NOTE_WORDS = BATCH + 32;
+/**
+ * How many distinct keys there seem to be, going by the repeats that the first thread met before the
+ * pass gave up: among `s` keys drawn from `d`, about `s² / 2d` are repeats.
+ */
+function estimateDistinct(notes: number): number {
+  const [used, seen] = [NOTES.used, NOTES.seen].map((at) => heap.views.int32[notes / 4 + at]);
+  return Math.max(seen ** 2 / (2 * (seen - used + 1)), used);
+}
 
 function tallyEntry(source: KeySource, method: Method, wanted: Extras) {
   const { type } = source.coding;
   const fields = {
     ...({ input: type, count: "count", batches: type, notes: "int32", bits: "count" } as const),
-    ...({ keys: type, counts: "int32", firsts: "int32", slots: "int32" } as const),
+    ...({ keys: type, counts: "int32", firsts: "int32", slots: "int32", homes: "int32" } as const),
   };
   return entry(method.replace(" ", "-"), fields, (task, given) => {
     const base = task.thread.shl(given.bits);
@@ -173,7 +203,8 @@ function tallyEntry(source: KeySource, method: Method, wanted: Extras) {
       keys: method === "hash table" ? given.keys.plus(base) : given.keys,
       counts: given.counts.plus(base),
       firsts: given.firsts.plus(base),
-      notes: given.notes.plus(task.thread.mul(NOTE_WORDS)),
+      homes: given.homes.plus(base),
+      notes: given.notes.plus(task.thread.mul(NOTES.words)),
     };
     task.inBatches(task.share(given.count, PER_TASK), BATCH, (start, end) => {
       const length = end.sub(start);
@@ -194,7 +225,7 @@ export interface Counting {
   readonly wantsFirsts: boolean;
 }
 
-/** Returns a function that tallies keys, or gives `undefined` if they do not suit the table. */
+/** Returns a function that tallies keys, or if they do not suit the table guesses how many are distinct. */
 export function tallier(source: KeySource) {
   const { type } = source.coding;
   const entries = specialised((method: Method) =>
@@ -207,7 +238,7 @@ export function tallier(source: KeySource) {
     launch: Launch,
     { input, count, slots, wantsFirsts }: Counting,
     { method, bits, least }: { method: Method; bits: number; least: bigint },
-  ): Tables | undefined => {
+  ): Tables | number => {
     const threads = tableCount(count);
     const zeroed = (bytes: number): number => {
       const address = launch.scratch(bytes);
@@ -215,21 +246,20 @@ export function tallier(source: KeySource) {
       return address;
     };
     const size = threads * 2 ** bits;
-    const keys = zeroed(method === "hash table" ? size * bytesOf(type) : 8);
-    if (method === "direct table") heap.views.uint64[keys / 8] = least;
-    else {
-      // Slot 0 is the home of key 0, so when empty it holds key 1.
-      for (let at = 0; at < size; at += 2 ** bits) heap.views.uint8[keys + at * bytesOf(type)] = 1;
-    }
+    const isHash = method === "hash table";
+    const keys = launch.scratch(isHash ? size * bytesOf(type) : 8);
+    if (!isHash) heap.views.uint64[keys / 8] = least;
+    const homes = zeroed(isHash ? 4 * size : 0);
     const tables = { bits, keys, counts: zeroed(4 * size), firsts: launch.scratch(4 * size) };
     const batches = launch.scratch(threads * BATCH * bytesOf(type));
-    const notes = zeroed(4 * threads * NOTE_WORDS);
+    const notes = zeroed(4 * threads * NOTES.words);
     const tally = entries(method)(wantsFirsts)(slots !== 0);
     const tasks = ceilDivide(count, PER_TASK);
-    const status = tally(launch, tasks, { ...tables, input, count, batches, notes, slots });
-    for (const block of [batches, notes]) launch.discard(block);
+    const status = tally(launch, tasks, { ...tables, input, count, batches, notes, slots, homes });
+    const estimate = estimateDistinct(notes);
+    for (const block of [batches, notes, homes]) launch.discard(block);
     if (status === 0) return { ...tables, method, threads };
     for (const block of [keys, tables.counts, tables.firsts]) launch.discard(block);
-    return undefined;
+    return estimate;
   };
 }

@@ -2,10 +2,8 @@
 import { bytesOf, isFloat } from "../../../ir/dtype.js";
 import type { KernelCode, Slot } from "../../../ir/kernel.js";
 import type { UniqueResult } from "../../../ir/node.js";
-import { loop } from "../../language/control.js";
-import { constant } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";
-import { ceilDivide, entry, type Launch, type Runner, specialised } from "../entry.js";
+import { entry, type Launch, type Runner, specialised } from "../entry.js";
 import { checkExtent } from "../limits.js";
 import { Scope } from "../terms.js";
 import { grouper, type Request } from "./group.js";
@@ -18,12 +16,12 @@ import {
   restoreZeros,
 } from "./keys.js";
 import { bufferGrouper, packRows } from "./row-keys.js";
-import { KEYS_PER_TASK } from "./sort.js";
+import { keyWriter } from "./sort.js";
 
 type Code = KernelCode<"unique">;
 
 export const compileUnique = (code: Code): Runner =>
-  code.form.middle === undefined ? uniqueElements(code) : uniqueRows(code, code.form.middle);
+  code.form.height === undefined ? uniqueElements(code) : uniqueRows(code, code.form.height);
 
 /** Asks for the results that the plan reads, and for no others. */
 function requestFor(launch: Launch, { form }: Code, input: number, count: number) {
@@ -74,23 +72,16 @@ function uniqueElements(code: Code): Runner {
   };
 }
 
-function uniqueRows(code: Code, middle: Slot): Runner {
+function uniqueRows(code: Code, height: Slot): Runner {
   const { form, terms } = code;
   const { dtype } = terms[form.value];
   const type = keyTypeFor(dtype);
-  const source = fusedSource(terms, form.value, new Coding(dtype, type), "middle");
-  const writeKeys = entry("row-keys", { keys: type, each: "count" }, (task, { keys, each }) => {
-    const [start, count] = [constant("int32", 0), task.size(form.inner)];
-    loop(...task.share(task.size(middle), each), (row) =>
-      source.read(task, { row, start, count, keys: keys.plus(row.mul(count)) }, keys),
-    );
-  });
+  const writeKeys = keyWriter(fusedSource(terms, form.value, new Coding(dtype, type)));
 
   return (launch) => {
-    const [rows, width] = [launch.value(middle), launch.value(form.inner)];
-    const keys = launch.scratch(checkExtent(1, rows * width) * bytesOf(type));
-    const each = ceilDivide(KEYS_PER_TASK, width + 8);
-    if (width > 0) writeKeys(launch, ceilDivide(rows, each), { keys, each });
+    const [rows, count] = [launch.value(height), checkExtent(1, launch.value(form.inner))];
+    const [keys, width] = [launch.scratch(count * bytesOf(type)), count / rows];
+    writeKeys(launch, { input: 0, keys, row: 0, count });
     const packed = rows > 0 ? packRows(launch, { type, keys, width }, rows) : { type, keys };
     bufferGrouper(packed.type)(launch, requestFor(launch, code, packed.keys, rows).request);
     launch.method = `packed rows, ${launch.method}`;
