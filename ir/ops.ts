@@ -1,6 +1,6 @@
 /** The table of ops: how many inputs each takes, its type rule, and how it fuses. */
 import { bytesOf, complexOf, type DType, isComplex, isReal, kindOf, partOf } from "./dtype.js";
-import { DTypeError, ShapeError } from "./errors.js";
+import { ShapeError } from "./errors.js";
 import {
   type ArrayType,
   type Graph,
@@ -9,16 +9,23 @@ import {
   type OpKind,
   UNIQUE_RESULTS,
 } from "./node.js";
-import { COMBINERS, type Combiner, SCALAR_OPS } from "./scalar-ops.js";
+import { SCALAR_OPS } from "./scalar-ops.js";
+import { addSizes, productOf, sameShape, sameSize } from "./size.js";
 import {
-  addSizes,
-  formatShape,
-  productOf,
-  type Shape,
-  type Size,
-  sameShape,
-  sameSize,
-} from "./size.js";
+  commonDType,
+  commonShape,
+  int32,
+  needAlike,
+  needCombiner,
+  needDType,
+  needMask,
+  needReal,
+  needShape,
+  pickedShape,
+  sortable,
+  stretchesTo,
+  withAxis,
+} from "./type-rules.js";
 
 /**
  * - `stored`: arrives in a buffer.
@@ -365,73 +372,6 @@ export function typeOf<K extends OpKind>(op: Op<K>, inputs: readonly Node[]): Ar
   if ("type" in definition) return definition.type(op, inputs);
   definition.results(op, inputs);
   return SEVERAL;
-}
-
-const int32 = (shape: Shape): ArrayType => ({ dtype: "int32", shape });
-const opName = (op: Op): string => (op.kind === "map" ? op.fn : op.kind);
-
-function needShape(op: Op, holds: boolean, what: string, got: readonly ArrayType[]): void {
-  if (holds) return;
-  const types = got.map(({ dtype, shape }) => dtype + formatShape(shape)).join(", ");
-  throw new ShapeError(`${opName(op)}: needs ${what}, but got ${types || "nothing"}`);
-}
-
-function needDType(op: Op, holds: boolean, what: string, got: DType): void {
-  if (!holds) throw new DTypeError(`${opName(op)}: needs ${what}, but got ${got}`);
-}
-
-const needReal = (op: Op, dtype: DType): void =>
-  needDType(op, isReal(dtype), "a real dtype", dtype);
-const needMask = (op: Op, x: Node): void => needDType(op, x.dtype === "bool", "a mask", x.dtype);
-
-function needCombiner(op: Op, fn: Combiner, dtype: DType): void {
-  const defined = COMBINERS.includes(fn) && SCALAR_OPS[fn].kinds.includes(kindOf(dtype));
-  needDType(op, defined && isReal(dtype), `a real dtype that has ${fn}`, dtype);
-}
-
-/** Across a subgraph's border dtypes and ranks must match. Sizes are compared when it runs. */
-function needAlike(op: Op, got: readonly ArrayType[], wanted: readonly ArrayType[]): void {
-  const alike = (x: ArrayType, at: number): boolean =>
-    x.dtype === wanted[at].dtype && x.shape.length === wanted[at].shape.length;
-  const holds = got.length === wanted.length && got.every(alike);
-  needShape(op, holds, "values of the dtypes and ranks that its subgraphs have", got);
-}
-
-function commonDType(op: Op, inputs: readonly ArrayType[]): DType {
-  const [{ dtype }] = inputs;
-  for (const x of inputs) needDType(op, x.dtype === dtype, "operands of one dtype", x.dtype);
-  return dtype;
-}
-
-function commonShape(op: Op, inputs: readonly Node[]): Shape {
-  const { shape } = inputs.find((x) => x.shape.length > 0) ?? inputs[0];
-  const agree = inputs.every((x) => x.shape.length === 0 || sameShape(x.shape, shape));
-  needShape(op, agree, "operands of one shape", inputs);
-  return shape;
-}
-
-function stretchesTo(from: Shape, to: Shape): boolean {
-  const added = to.length - from.length;
-  return added >= 0 && from.every((size, axis) => size === 1 || sameSize(size, to[axis + added]));
-}
-
-function withAxis(op: Op & { axis: number }, x: Node, size: Size): ArrayType {
-  needShape(op, op.axis in x.shape, `an axis ${op.axis}`, [x]);
-  return { dtype: x.dtype, shape: x.shape.with(op.axis, size) };
-}
-
-function pickedShape(op: Op, x: Node, positions: readonly Node[]): Shape {
-  const [{ shape }] = positions;
-  const fits = positions.every((p) => p.dtype === "int32" && sameShape(p.shape, shape));
-  const what = "int32 positions of one shape, for at most every axis";
-  needShape(op, fits && positions.length <= x.shape.length, what, [x, ...positions]);
-  return [...shape, ...x.shape.slice(positions.length)];
-}
-
-function sortable(op: Op, x: Node, maxRank: number): ArrayType {
-  needDType(op, !isComplex(x.dtype), "an ordered dtype", x.dtype);
-  needShape(op, x.shape.length > 0 && x.shape.length <= maxRank, "another rank", [x]);
-  return x;
 }
 
 const resultsOf = (graph: Graph, firstStacked: number): ResultType[] =>

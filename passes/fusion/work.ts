@@ -1,4 +1,5 @@
 /** What each stored node takes to compute: a loop that may be shared, or steps of its own. */
+import { axesOf } from "../../ir/build.js";
 import { isCheckedAgainst } from "../../ir/conditions.js";
 import type { Axis, BufferId, KernelForm } from "../../ir/kernel.js";
 import { type Graph, type Node, type Op, type OpKind, UNIQUE_RESULTS } from "../../ir/node.js";
@@ -6,7 +7,8 @@ import type { Plan, Step, View } from "../../ir/plan.js";
 import { addSizes, productOf, type Size } from "../../ir/size.js";
 import type { Expression } from "./expression.js";
 import { KernelWriter } from "./kernel-writer.js";
-import { place, type Stage, writeLoops } from "./loops.js";
+import { place, type Stage } from "./layout.js";
+import { writeLoops } from "./loops.js";
 import type { Lowering } from "./lower.js";
 import { storageOf } from "./roots.js";
 import { BLANK, kernelStep } from "./steps.js";
@@ -82,8 +84,7 @@ function overLoops(x: Node, groups: Partial<Record<Axis, readonly number[]>>, { 
   return { rows, middle, inner, coordinates, value: lowering.read(x, coordinates) };
 }
 
-const axesOf = (x: Node, keep: (axis: number) => boolean = () => true): number[] =>
-  [...x.shape.keys()].filter(keep);
+const axesWhere = (x: Node, keep: (axis: number) => boolean): number[] => axesOf(x).filter(keep);
 
 const overAll = (x: Node, site: Site) => overLoops(x, { inner: axesOf(x) }, site);
 
@@ -91,14 +92,18 @@ const overAll = (x: Node, site: Site) => overLoops(x, { inner: axesOf(x) }, site
 function overTrailing(x: Node, loops: readonly Axis[], site: Site) {
   const first = x.shape.length - loops.length;
   const trailing = Object.fromEntries(loops.map((loop, at) => [loop, [first + at]]));
-  return overLoops(x, { row: axesOf(x, (axis) => axis < first), ...trailing }, site);
+  return overLoops(x, { row: axesWhere(x, (axis) => axis < first), ...trailing }, site);
 }
 
 function alongMiddle(op: Op<"reduce" | "cumulative">, x: Node, site: Site): Work {
   const axes = op.kind === "reduce" ? op.axes : [op.axis];
   const last = axes[axes.length - 1];
-  const row = axesOf(x, (axis) => axis < last && !axes.includes(axis));
-  const read = overLoops(x, { row, middle: axes, inner: axesOf(x, (axis) => axis > last) }, site);
+  const row = axesWhere(x, (axis) => axis < last && !axes.includes(axis));
+  const read = overLoops(
+    x,
+    { row, middle: axes, inner: axesWhere(x, (axis) => axis > last) },
+    site,
+  );
   return steps(
     ownKernel(site, (writer) => ({
       kind: op.kind === "reduce" ? "columns" : "cumulative",
@@ -142,7 +147,7 @@ function scatter(op: Op<"scatter">, [x, updates, ...positions]: readonly Node[],
   const pool = lowering.expressions;
   const rank = positions[0].shape.length;
   const run = productOf(updates.shape.slice(rank));
-  const [leading, trailing] = [axesOf(positions[0]), axesOf(updates, (axis) => axis >= rank)];
+  const [leading, trailing] = [axesOf(positions[0]), axesWhere(updates, (axis) => axis >= rank)];
   const groups = run === 1 ? { inner: axesOf(updates) } : { middle: leading, inner: trailing };
   const { middle, inner, coordinates, value } = overLoops(updates, groups, site);
 
@@ -191,7 +196,7 @@ const RULES: { readonly [K in OpKind]?: Rule<K> } = {
     const last = op.axes[op.axes.length - 1];
     const keepsInnermost = x.shape.slice(last + 1).some((size) => size !== 1);
     if (keepsInnermost) return alongMiddle(op, x, site);
-    const row = axesOf(x, (axis) => !op.axes.includes(axis));
+    const row = axesWhere(x, (axis) => !op.axes.includes(axis));
     const { rows, inner, value } = overLoops(x, { row, inner: op.axes }, site);
     const index = site.lowering.expressions.axis("row", rows);
     return {

@@ -92,7 +92,7 @@ export function compileSelect({ form, terms }: KernelCode<"select">): Runner {
   return (launch) => {
     const blocks = ceilDivide(launch.value(form.inner), SELECT_BLOCK);
     const total = heap.views.int32[launch.value(form.offsets) / 4 + blocks];
-    expectShape("select", [launch.value(form.size)], [total]);
+    expectShape("select", [launch.value(form.size) | 0], [total]);
     compact(launch, blocks, {});
   };
 }

@@ -19,8 +19,13 @@ const MATRICES = [
 ];
 const ACROSS_CHUNKS = [[16385], [32768], [65537], [3, 22000], [17000, 4], [130, 520]];
 
-function agreesWithReference(shapes, maxLength, runs, run = (f, arrays) => f(...arrays)) {
-  const property = fc.property(programs(undefined, maxLength), inputs(shapes), (program, given) => {
+const FUSING = [
+  ...["arithmetic", "arithmeticAlike", "withScalar", "where", "cast", "sum", "extreme"],
+  ...["centre", "argmax", "transpose", "slice", "split", "flatten", "maskSet"],
+];
+
+function agreesWithReference(shapes, generated, runs, run = (f, arrays) => f(...arrays)) {
+  const property = fc.property(generated, inputs(shapes), (program, given) => {
     const arrays = makeInputs(given);
     const f = (...args) => build(program, args);
     const expected = expectedOf(() => run(f, arrays));
@@ -30,17 +35,28 @@ function agreesWithReference(shapes, maxLength, runs, run = (f, arrays) => f(...
 }
 
 describe("random programs give the reference interpreter's results", () => {
-  test("at lengths around the vector width", () => agreesWithReference(AROUND_VECTORS, 8, 150));
+  test("at lengths around the vector width", () =>
+    agreesWithReference(AROUND_VECTORS, programs(undefined, 8), 150));
 
-  test("on matrices, empty ones too", () => agreesWithReference(MATRICES, 8, 200));
+  test("on matrices, empty ones too", () =>
+    agreesWithReference(MATRICES, programs(undefined, 8), 200));
 
-  test("across chunk boundaries", () => agreesWithReference(ACROSS_CHUNKS, 2, 8));
+  test("when long chains of maps, views and reductions share kernels", () =>
+    agreesWithReference(MATRICES.slice(4), programs(FUSING, 24), 60));
+
+  test("across chunk boundaries", () =>
+    agreesWithReference(ACROSS_CHUNKS, programs(undefined, 2), 8));
 
   test("under jit with named sizes", () =>
-    agreesWithReference([...AROUND_VECTORS, ...MATRICES], 6, 120, (f, arrays) => {
-      const shape = arrays[0].shape.map((_, axis) => `n${axis}`);
-      return lz.jit(f, { shapes: [shape, shape] })(...arrays);
-    }));
+    agreesWithReference(
+      [...AROUND_VECTORS, ...MATRICES],
+      programs(undefined, 6),
+      120,
+      (f, arrays) => {
+        const shape = arrays[0].shape.map((_, axis) => `n${axis}`);
+        return lz.jit(f, { shapes: [shape, shape] })(...arrays);
+      },
+    ));
 });
 
 test("every step builds something, so that none is silently skipped", () => {

@@ -4,8 +4,8 @@ import { acrossLanes, constant, select, type Value, variable } from "../../langu
 import { threadCount } from "../../threads/pool.js";
 import { ceilDivide, entry, type Launch, specialised } from "../entry.js";
 import { toOffsets } from "../select.js";
+import type { Arrays } from "./deal.js";
 import type { Coding, KeyType } from "./keys.js";
-import type { Arrays } from "./partition-sort.js";
 import { GROUP } from "./radix-sort.js";
 
 const PER_TASK = 32768;

@@ -7,14 +7,9 @@ import { constant, type Value } from "../../language/value.js";
 import { threadCount } from "../../threads/pool.js";
 import { ceilDivide, entry, type Launch, type Runner, roundUp, type Task } from "../entry.js";
 import { Scope } from "../terms.js";
+import { BUCKET_LIMIT } from "./deal.js";
 import { Coding, fusedSource, type KeySource, keyTypeFor, restoreZeros } from "./keys.js";
-import {
-  BUCKET_LIMIT,
-  ownRoom,
-  PARALLEL_FROM,
-  partitionSort,
-  sortingRoom,
-} from "./partition-sort.js";
+import { ownRoom, PARALLEL_FROM, partitionSort, sortingRoom } from "./partition-sort.js";
 import { Records, radixSort } from "./radix-sort.js";
 
 export const KEYS_PER_TASK = 32768;
