@@ -36,6 +36,8 @@ export const ALGEBRA_RULES: readonly Rule[] = [
   identity("minus-zero", "subtract", (a, b) => isLiteral(b, 0) && a),
   identity("first-power", "pow", (a, b) => isLiteral(b, 1) && a),
   identity("square", "pow", (a, b) => isLiteral(b, 2) && map("multiply", a, a)),
+  // Two roundings stay within the accuracy promised for `pow`, at a small part of its cost.
+  identity("cube", "pow", (a, b) => isLiteral(b, 3) && map("multiply", map("multiply", a, a), a)),
   identity("and-true", "and", (a, b) => a.dtype === "bool" && otherThan(1, a, b)),
   identity("or-false", "or", (a, b) => otherThan(0, a, b)),
   identity("where-same", "where", (_, a, b) => a === b && a),

@@ -30,7 +30,7 @@ export function knownValue({ op }: Node): Tensor | undefined {
 export function isLeaf({ op, dtype }: Node): boolean {
   if (op.kind !== "literal") return op.kind === "data";
   if (dtype === "string" || isComplex(dtype)) return false;
-  return ![-1, 0, 1, 2].includes(Number(op.value));
+  return ![-1, 0, 1, 2, 3].includes(Number(op.value));
 }
 
 export function valueOfLeaf(node: Node): Tensor {
