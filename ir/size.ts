@@ -51,6 +51,10 @@ export class Dim {
     return formatSize(this);
   }
 
+  toJSON(): string {
+    return this.toString();
+  }
+
   [Symbol.toPrimitive](hint: string): string {
     if (hint === "string") return this.toString();
     throw new ShapeError(
@@ -209,17 +213,26 @@ function divideTerm(term: Term, divisor: Term): Term | undefined {
   return { coefficient: term.coefficient / divisor.coefficient, factors };
 }
 
-export function minSize(a: Size, b: Size): Size {
-  if (provablyAtMost(a, b)) return a;
-  return provablyAtMost(b, a) ? b : extremum("min", a, b);
-}
+export const minSize = (a: Size, b: Size): Size => extremum("min", a, b);
+export const maxSize = (a: Size, b: Size): Size => extremum("max", a, b);
 
-export function maxSize(a: Size, b: Size): Size {
-  if (provablyAtMost(a, b)) return b;
-  return provablyAtMost(b, a) ? a : extremum("max", a, b);
-}
+/** Whether `a` is provably as small as `b`, for a minimum, or as large, for a maximum. */
+const beats = (kind: "min" | "max", a: Size, b: Size): boolean =>
+  kind === "min" ? provablyAtMost(a, b) : provablyAtMost(b, a);
 
 function extremum(kind: "min" | "max", a: Size, b: Size): Size {
+  if (beats(kind, a, b)) return a;
+  if (beats(kind, b, a)) return b;
+  // max(max(n - 1, 0) - 1, 0) is max(n - 2, 0), which keeps the sizes of repeated slices small.
+  for (const [nested, other] of [
+    [a, b],
+    [b, a],
+  ]) {
+    for (const [first, second] of alternatives(nested, kind)) {
+      if (beats(kind, other, first)) return extremum(kind, second, other);
+      if (beats(kind, other, second)) return extremum(kind, first, other);
+    }
+  }
   const [left, right] = sizeKey(a) < sizeKey(b) ? [a, b] : [b, a];
   const pick = Math[kind];
   const min = pick(lowerBound(a), lowerBound(b));
@@ -245,15 +258,20 @@ export function provablyAtMost(a: Size, b: Size): boolean {
 function provablyNonNegative(size: Size, depth: number): boolean {
   if (lowerBound(size) >= 0) return true;
   if (depth === 0) return false;
-  // `+max(l, r)` and `-min(l, r)` are at least what either operand gives in their place.
-  return termsOf(size).some((term, at, terms) => {
-    const [atom, ...others] = term.factors;
-    const wanted = term.coefficient > 0 ? "max" : "min";
-    if (atom?.kind !== wanted || others.length > 0) return false;
+  return alternatives(size, "max").some((pair) =>
+    pair.some((each) => provablyNonNegative(each, depth - 1)),
+  );
+}
+
+/** The pairs of which a size is the least or the greatest: `1 - min(a, b)` is `max(1 - a, 1 - b)`. */
+function alternatives(size: Size, kind: "min" | "max"): Size[][] {
+  return termsOf(size).flatMap(({ coefficient, factors: [atom, ...others] }, at, terms) => {
+    const wanted = coefficient > 0 === (kind === "max") ? "max" : "min";
+    if (atom?.kind !== wanted || others.length > 0) return [];
     const rest = fromTerms(terms.toSpliced(at, 1));
-    return [atom.left, atom.right].some((operand) =>
-      provablyNonNegative(addSizes(rest, multiplySizes(operand, term.coefficient)), depth - 1),
-    );
+    return [
+      [atom.left, atom.right].map((each) => addSizes(rest, multiplySizes(each, coefficient))),
+    ];
   });
 }
 

@@ -1,7 +1,7 @@
 /** Moves work across a selection by a mask, so that it fuses with it or needs no selection at all. */
 import { make, map } from "../../ir/build.js";
-import type { Node } from "../../ir/node.js";
-import { sameShape } from "../../ir/size.js";
+import { asNodeSymbol, type Node } from "../../ir/node.js";
+import { asSymbol, sameShape } from "../../ir/size.js";
 import { type Rule, rule } from "../rewrite.js";
 import { elementwiseRules, uniformOf } from "./patterns.js";
 
@@ -24,10 +24,24 @@ function areMaskPositions(positions: readonly Node[], x: Node): boolean {
   return values.op.kind === "iota" && sameShape(mask.shape, x.shape);
 }
 
+/** Work moves ahead of at most this many masks in a row, or a long chain of them would be quadratic. */
+const MAX_NESTING = 3;
+
+function isNestedTooDeep(selection: Node): boolean {
+  let [mask] = selection.inputs;
+  for (let depth = 0; depth < MAX_NESTING; depth++) {
+    const symbol = asSymbol(mask.shape[0]);
+    const source = symbol && asNodeSymbol(symbol).source;
+    if (source?.op.kind !== "count") return false;
+    [mask] = source.inputs;
+  }
+  return true;
+}
+
 export const SELECTION_RULES: readonly Rule[] = [
   ...elementwiseRules("select-last", ({ op, inputs }) => {
     const selection = inputs.find(isSelection);
-    if (!selection) return undefined;
+    if (!selection || isNestedTooDeep(selection)) return undefined;
     const operands = inputs.flatMap((input) => unselected(input, selection) ?? []);
     if (operands.length < inputs.length) return undefined;
     return reselect(selection, make(op, operands));

@@ -83,6 +83,12 @@ describe("the size algebra", () => {
     expect(size.divideExactly(size.addSizes(n, 1), 2)).toBeUndefined();
   });
 
+  test("repeated slices do not nest", () => {
+    let length = size.fromSymbol(SYMBOLS[2]);
+    for (let step = 0; step < 50; step++) length = size.maxSize(size.subtractSizes(length, 1), 0);
+    expect(JSON.stringify(length)).toBe('"max(0, k - 50)"');
+  });
+
   test("a Dim prints, and refuses to be a JS number", () => {
     const x = size.subtractSizes(size.multiplySizes(2, n), 1);
     expect([`${x}`, x.min, x.max]).toEqual(["2*n - 1", -1, 17]);

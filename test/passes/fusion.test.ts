@@ -52,6 +52,13 @@ describe("kernels", () => {
     expect(kernelsOf(rows.add(lz.exp(rows.get(0))))).toBe(2);
   });
 
+  test("a long chain of masks keeps each predicate in its own kernels", () => {
+    let kept = x;
+    for (let step = 0; step < 60; step++) kept = kept.get(kept.gt(step / 100));
+    const { kernels } = lz.explain(kept);
+    expect(Math.max(...kernels.map(({ nodes }) => nodes.length))).toBeLessThan(20);
+  });
+
   test("a softmax over a symbolic number of rows fuses as a static one does", () => {
     const f = lz.jit((input) => lz.nn.softmax(input), { shapes: [["n", "d"]] });
     expect(f.explain(rows).kernels).toHaveLength(1);
