@@ -1,28 +1,21 @@
-/** Gathers that autodiff and batching both compose. */
-import { axesOf, gather, iotaAlong, moveAxis, pad, zeros } from "../ir/build.js";
+/** Gathers that indexing, autodiff and batching all compose. */
+import { gather, iotaAlong, pad, zeros } from "../ir/build.js";
 import type { Node } from "../ir/node.js";
 import { maxSize } from "../ir/size.js";
 
-/** The positions for all axes, given those along the last one. */
-export const alongLast = (positions: Node): Node[] => [
-  ...axesOf(positions)
-    .slice(0, -1)
-    .map((axis) => iotaAlong(positions.shape, axis)),
-  positions,
-];
+/** Positions that pick along one axis, by default the last, and stay in place along the others. */
+export const positionsAlong = (picks: Node, axis = picks.shape.length - 1): Node[] =>
+  picks.shape.map((_, at) => (at === axis ? picks : iotaAlong(picks.shape, at)));
 
-export function takeAlong(x: Node, positions: Node, axis: number): Node {
-  const last = x.shape.length - 1;
-  const taken = gather(moveAxis(x, axis, last), alongLast(moveAxis(positions, axis, last)));
-  return moveAxis(taken, last, axis);
-}
+export const takeAlong = (x: Node, picks: Node, axis: number): Node =>
+  gather(x, positionsAlong(picks, axis));
+
+/** `x` with a zero on an axis that would be empty, so that a clipping gather can read it. */
+export const nonEmpty = (x: Node, axis: number): Node =>
+  pad(x, axis, maxSize(x.shape[axis], 1), zeros({ dtype: x.dtype, shape: [] }));
 
 /** A gather that gives zeros, where a plain one would raise, if an axis turns out to be empty. */
 export function gatherAnywhere(x: Node, positions: readonly Node[]): Node {
-  const zero = zeros({ dtype: x.dtype, shape: [] });
-  const nonEmpty = positions.reduce(
-    (padded, _, axis) => pad(padded, axis, maxSize(x.shape[axis], 1), zero),
-    x,
-  );
-  return gather(nonEmpty, positions);
+  const readable = positions.reduce((padded, _, axis) => nonEmpty(padded, axis), x);
+  return gather(readable, positions);
 }

@@ -18,7 +18,7 @@ import {
 import { scan } from "../../ir/control.js";
 import type { Node } from "../../ir/node.js";
 import { productOf, subtractSizes } from "../../ir/size.js";
-import { alongLast, takeAlong } from "../lookups.js";
+import { positionsAlong, takeAlong } from "../lookups.js";
 import { orZeros, type Rule, type Site, unreduce } from "./rule.js";
 
 export const inversePermutation = (axes: readonly number[]): number[] =>
@@ -99,6 +99,6 @@ export const cumulativeRule: Rule<"cumulative"> = {
     }
     const last = cotangent.shape.length - 1;
     const [holders, updates] = [recordHolders(site), cotangent].map((x) => moveAxis(x, axis, last));
-    return moveAxis(scatter("add", zeros(updates), alongLast(holders), updates), last, axis);
+    return moveAxis(scatter("add", zeros(updates), positionsAlong(holders), updates), last, axis);
   },
 };

@@ -30,7 +30,7 @@ import { type Node, type Op, type OpKind, UNIQUE_RESULTS } from "../../ir/node.j
 import { hasResults } from "../../ir/ops.js";
 import { addSizes, isStatic, type Size } from "../../ir/size.js";
 import type { Conducts } from "../dependence.js";
-import { alongLast } from "../lookups.js";
+import { positionsAlong } from "../lookups.js";
 import { DERIVATIVES, FLAT, mapRule } from "./derivatives.js";
 import { gatherRule, scatterRule } from "./indexing.js";
 import { cumulativeRule, inversePermutation, reduceRule } from "./reductions.js";
@@ -86,7 +86,7 @@ function unpad(
 }
 
 const sortOrder = ({ op, inputs: [x] }: Site<"sort">): Node[] =>
-  alongLast(argsort(x, op.descending));
+  positionsAlong(argsort(x, op.descending));
 
 /** The output of this site is the `values`, which are the input's elements at these positions. */
 const firstOccurrences = ({ op, inputs, output }: Site<"unique">): Node[] => [

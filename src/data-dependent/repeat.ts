@@ -19,21 +19,21 @@ import {
 import { ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { Dim, formatShape, multiplySizes, type Size, subtractSizes } from "../../ir/size.js";
+import { nonEmpty } from "../../passes/lookups.js";
 import { checkOptions, checkSize } from "../array/arguments.js";
 import { stretch } from "../array/broadcasting.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
+import { saturate, toCounts } from "../array/whole-numbers.js";
 import {
   checkOverflow,
   givenFill,
-  nonEmpty,
   type Padding,
   paddingOf,
   SIZE_OPTIONS,
   type SizeOptions,
 } from "../indexing/padding.js";
-import { saturate, toCounts } from "../indexing/positions.js";
 import { spread } from "../indexing/read.js";
 import { alongAxis } from "../indexing/take.js";
 

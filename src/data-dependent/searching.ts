@@ -16,13 +16,14 @@ import { isComplex } from "../../ir/dtype.js";
 import { ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { formatShape, productOf } from "../../ir/size.js";
+import { nonEmpty } from "../../passes/lookups.js";
 import { checkChoice, checkFlag, checkOptions } from "../array/arguments.js";
 import { conform } from "../array/broadcasting.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "../array/operands.js";
 import { promoteToCompare } from "../array/promotion.js";
-import { nonEmpty } from "../indexing/padding.js";
-import { toIndices, toPositions } from "../indexing/positions.js";
+import { toIndices } from "../array/whole-numbers.js";
+import { toPositions } from "../indexing/positions.js";
 import { groupSlices, hasNan, sortKeys } from "./groups.js";
 
 /** Two operands, of which an empty JS list goes with strings as well as with numbers. */

@@ -11,18 +11,18 @@ import { conform } from "../array/broadcasting.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert, needDType, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
-import { byParts } from "../functions/complex/pairs.js";
-import { toNumeric } from "../functions/parameters.js";
-import { scatterAny } from "../indexing/combine.js";
 import {
   needNumbers,
   type SizeLike,
   saturate,
   toCounts,
   toIndices,
-  toPositions,
   toSize,
-} from "../indexing/positions.js";
+} from "../array/whole-numbers.js";
+import { byParts } from "../functions/complex/pairs.js";
+import { toNumeric } from "../functions/parameters.js";
+import { scatterAny } from "../indexing/combine.js";
+import { toPositions } from "../indexing/positions.js";
 import { spread } from "../indexing/read.js";
 
 export interface SegmentOptions {

@@ -22,6 +22,7 @@ import { checkAxis, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert, toNode, toNodeOf, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
+import type { SizeLike } from "../array/whole-numbers.js";
 import { type ReductionOptions, reductionOver } from "../functions/reductions/reduction.js";
 import {
   checkPadding,
@@ -32,7 +33,6 @@ import {
   type SizeOptions,
   zeroFill,
 } from "../indexing/padding.js";
-import type { SizeLike } from "../indexing/positions.js";
 import { truePositions } from "../indexing/region.js";
 import { alongAxis } from "../indexing/take.js";
 

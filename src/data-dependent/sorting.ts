@@ -2,13 +2,14 @@
 import * as build from "../../ir/build.js";
 import { type DType, isComplex } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
+import { takeAlong } from "../../passes/lookups.js";
 import { checkFlag, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
+import { type SizeLike, toSize } from "../array/whole-numbers.js";
 import { checkAtMost } from "../indexing/padding.js";
-import { type SizeLike, toSize } from "../indexing/positions.js";
-import { alongAxis, positionsAlong } from "../indexing/take.js";
+import { alongAxis } from "../indexing/take.js";
 import { sortKeys } from "./groups.js";
 
 export interface SortOptions {
@@ -31,7 +32,7 @@ function orderOf(call: string, x: Node, axis: number, descending: boolean): Node
 
 export function sorted(call: string, x: Node, axis: number, descending: boolean): Node {
   if (!isComplex(x.dtype)) return along(x, axis, (runs) => build.sort(runs, descending));
-  return build.gather(x, positionsAlong(orderOf(call, x, axis, descending), axis));
+  return takeAlong(x, orderOf(call, x, axis, descending), axis);
 }
 
 function sortArguments(call: string, x: ArrayLike, options?: SortOptions): [Node, number, boolean] {
@@ -92,6 +93,6 @@ export function topK<T extends ArrayLike>(
       'For at most k, slice a descending sort: lz.sort(x, { descending: true }).get(":10").',
   });
   const indices = build.slice(order, axis, 0, size);
-  const values = build.gather(source, positionsAlong(indices, axis));
+  const values = takeAlong(source, indices, axis);
   return { values: wrap(values), indices: wrap(indices) };
 }

@@ -7,7 +7,7 @@ import { stretch } from "../array/broadcasting.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, toNodeOf, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
-import { type SizeLike, toSize } from "../indexing/positions.js";
+import { type SizeLike, toSize } from "../array/whole-numbers.js";
 import { op } from "./formula.js";
 import {
   type CreationOptions,

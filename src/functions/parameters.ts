@@ -13,7 +13,7 @@ import {
 } from "../array/arguments.js";
 import { isComplexScalar } from "../array/from-js.js";
 import { convert, needDType, toNode } from "../array/operands.js";
-import { type SizeLike, toSize } from "../indexing/positions.js";
+import { type SizeLike, toSize } from "../array/whole-numbers.js";
 import { checkDevice, type Device } from "./device.js";
 
 export interface CreationOptions<D extends DType = DType> {

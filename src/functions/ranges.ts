@@ -19,7 +19,7 @@ import { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert, toNode, wrap } from "../array/operands.js";
 import { promote } from "../array/promotion.js";
 import type { DTypeOf, Promoted, Quotient } from "../array/types.js";
-import { type SizeLike, toSize } from "../indexing/positions.js";
+import { type SizeLike, toSize } from "../array/whole-numbers.js";
 import { join, split } from "./complex/pairs.js";
 import { quotientDType } from "./elementwise/define.js";
 import { op } from "./formula.js";

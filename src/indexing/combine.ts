@@ -13,10 +13,10 @@ import { isComplex } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
 import type { Combiner } from "../../ir/scalar-ops.js";
 import { productOf, upperBound } from "../../ir/size.js";
+import { nonEmpty } from "../../passes/lookups.js";
 import { multiply } from "../functions/complex/arithmetic.js";
 import { join, split } from "../functions/complex/pairs.js";
 import { combinerFor } from "../functions/reductions/reduction.js";
-import { nonEmpty } from "./padding.js";
 import { allInRange, spread } from "./read.js";
 
 export type Write = Combiner | "set";

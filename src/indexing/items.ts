@@ -7,7 +7,7 @@ import { describe, isPlainObject } from "../array/arguments.js";
 import { isTypedArray } from "../array/from-js.js";
 import { NDArray } from "../array/ndarray.js";
 import type { Nested } from "../array/types.js";
-import { type Indices, toIndices } from "./positions.js";
+import { type Indices, toIndices } from "../array/whole-numbers.js";
 import { parseSlice, Slice } from "./slice.js";
 
 /**

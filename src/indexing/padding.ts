@@ -4,11 +4,11 @@ import type { DType } from "../../ir/dtype.js";
 import { type Failure, failureError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { zeroOf } from "../../ir/scalar-semantics.js";
-import { maxSize, provablyAtMost, type Size } from "../../ir/size.js";
+import { provablyAtMost, type Size } from "../../ir/size.js";
 import { checkChoice, checkOptions } from "../array/arguments.js";
 import { stretch } from "../array/broadcasting.js";
 import { type ArrayLike, toNodeOf } from "../array/operands.js";
-import { type SizeLike, toSize } from "./positions.js";
+import { type SizeLike, toSize } from "../array/whole-numbers.js";
 
 export interface SizeOptions {
   /** The size of the result's data-dependent axis. Without it that size is symbolic. */
@@ -92,7 +92,3 @@ export function checkAtMost(x: Node, left: Size, right: Size, failure: Failure):
   }
   return check(x, left, right, failure);
 }
-
-/** `x` with a zero on an axis that would be empty, so that a clipping gather can read it. */
-export const nonEmpty = (x: Node, axis: number): Node =>
-  pad(x, axis, maxSize(x.shape[axis], 1), zeroFill(x));

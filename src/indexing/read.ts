@@ -14,17 +14,11 @@ import { type DType, integerRange, isInteger, isSigned, type Scalar } from "../.
 import { ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { minSize, productOf, type Shape } from "../../ir/size.js";
+import { gatherAnywhere } from "../../passes/lookups.js";
 import { stretch } from "../array/broadcasting.js";
 import { type ArrayLike, toNodeOf } from "../array/operands.js";
 import type { Item } from "./items.js";
-import {
-  checkAtMost,
-  nonEmpty,
-  type Padding,
-  padded,
-  paddingOf,
-  type SizeOptions,
-} from "./padding.js";
+import { checkAtMost, type Padding, padded, paddingOf, type SizeOptions } from "./padding.js";
 import { type Bounds, checkMode, type IndexMode } from "./positions.js";
 import { isPicks, isRange, type Region, regionOf } from "./region.js";
 
@@ -104,8 +98,7 @@ export function gatherChecked(x: Node, positions: readonly Node[], reading: Read
       .reduce((y, size) => checkAtMost(y, anyPicked, size, { error: "IndexError", message }), x);
     return gather(checked, positions);
   }
-  const readable = positions.reduce((y, _, axis) => nonEmpty(y, axis), x);
-  const picked = gather(readable, positions);
+  const picked = gatherAnywhere(x, positions);
   const fill =
     fillValue === undefined
       ? literal(missingValue(x.dtype), x.dtype)

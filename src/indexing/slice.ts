@@ -15,7 +15,7 @@ import {
 } from "../../ir/size.js";
 import { describe } from "../array/arguments.js";
 import { NDArray } from "../array/ndarray.js";
-import { assertWhole, type SizeLike, saturate, toScalarNode } from "./positions.js";
+import { assertWhole, type SizeLike, saturate, toScalarNode } from "../array/whole-numbers.js";
 
 /** A whole number, a symbolic size or a 0-d array. `null` and `undefined` leave the end open. */
 export type SliceBound = SizeLike | bigint | null | undefined;

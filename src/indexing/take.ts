@@ -1,14 +1,16 @@
-import { flatten, iotaAlong } from "../../ir/build.js";
+import { flatten } from "../../ir/build.js";
 import { ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { formatShape } from "../../ir/size.js";
+import { positionsAlong } from "../../passes/lookups.js";
 import { checkAxis, checkOptions } from "../array/arguments.js";
 import { commonShape, stretch } from "../array/broadcasting.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
+import { toIndices } from "../array/whole-numbers.js";
 import type { Item } from "./items.js";
-import { toIndices, toPositions } from "./positions.js";
+import { toPositions } from "./positions.js";
 import { gatherChecked, type ReadOptions, read, readingOf } from "./read.js";
 import { slice } from "./slice.js";
 
@@ -83,7 +85,3 @@ export function takeAlongAxis<T extends ArrayLike>(
   const positions = positionsAlong(stretch(call, picks, shape), axis);
   return wrap(gatherChecked(stretched, positions, reading));
 }
-
-/** Positions for a gather that picks along one axis, and stays in place along the others. */
-export const positionsAlong = (picks: Node, axis: number): Node[] =>
-  picks.shape.map((_, at) => (at === axis ? picks : iotaAlong(picks.shape, at)));

@@ -1,30 +1,26 @@
 /** The public `nn` namespace: activations and their kin, with JAX's defaults. */
 import { broadcast, cast, iotaAlong, reduce, reshape, stopGradient } from "../../ir/build.js";
-import { type DType, isReal } from "../../ir/dtype.js";
+import type { DType } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
 import { checkAxis, checkDType, checkFlag, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
-import { type ArrayLike, convert, needDType, toNode } from "../array/operands.js";
+import { type ArrayLike, convert } from "../array/operands.js";
 import type { DTypeOf, Quotient } from "../array/types.js";
+import { type SizeLike, toIndices, toSize } from "../array/whole-numbers.js";
 import { quotientDType } from "../functions/elementwise/define.js";
 import { isBounded, op, squared } from "../functions/formula.js";
+import { toReal } from "../functions/parameters.js";
 import {
   type Reduction,
   type ReductionOptions,
   reductionOver,
 } from "../functions/reductions/reduction.js";
 import { type Derived, type Like, result } from "../functions/result.js";
-import { type SizeLike, toIndices, toPositions, toSize } from "../indexing/positions.js";
+import { toPositions } from "../indexing/positions.js";
 import { normalCdf } from "./normal-cdf.js";
 
 /** An array of floats. Integers give float64. */
 type Smooth<X> = Derived<Quotient<DTypeOf<X>>, X>;
-
-function toReal(call: string, x: unknown): Node {
-  const node = toNode(call, x);
-  needDType(call, node, isReal, "real numbers");
-  return node;
-}
 
 function toFloat(call: string, x: unknown): Node {
   const node = toReal(call, x);

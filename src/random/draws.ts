@@ -18,8 +18,8 @@ import { stretch } from "../array/broadcasting.js";
 import { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, needDType, toNode, toNodeOf, wrap } from "../array/operands.js";
 import type { DTypeOf } from "../array/types.js";
+import { assertWhole, toSize } from "../array/whole-numbers.js";
 import { op } from "../functions/formula.js";
-import { assertWhole, toSize } from "../indexing/positions.js";
 import { randomWords, toKey } from "./keys.js";
 import type { Words } from "./threefry.js";
 

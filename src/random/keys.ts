@@ -9,8 +9,8 @@ import { Tensor } from "../../runtime/memory/tensor.js";
 import { checkSize, describe } from "../array/arguments.js";
 import { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "../array/operands.js";
+import { assertWhole } from "../array/whole-numbers.js";
 import { op } from "../functions/formula.js";
-import { assertWhole } from "../indexing/positions.js";
 import { threefry, type Words } from "./threefry.js";
 
 /** A `uint32[2]` array. */
