@@ -14,16 +14,21 @@ import { settings } from "../runtime/settings.js";
 import { isLeaf, knownValue, type Survey, survey, valueOfLeaf } from "./engine/survey.js";
 
 /** A graph, ready to run on values. It is planned the first time that it does. */
-export type Program = (inputs: readonly Tensor[]) => Tensor[];
+export type Program = (call: string, inputs: readonly Tensor[]) => Tensor[];
 
 export function compile(graph: Graph): Program {
   const dtypes = graph.outputs.map(({ dtype }) => dtype);
   let planned: Plan | undefined;
-  return (inputs) => {
+  return (call, inputs) => {
     const environment = environments[settings.backend];
-    if (!environment) return interpret(graph, inputs);
-    planned ??= plan(graph);
-    return runPlan({ plan: planned, dtypes, environment }, inputs);
+    try {
+      if (!environment) return interpret(graph, inputs);
+      planned ??= plan(graph);
+      return runPlan({ plan: planned, dtypes, environment }, inputs);
+    } catch (error) {
+      // A fused step belongs to no one function, so the error names the call that ran it.
+      throw error instanceof MemoryError ? new MemoryError(`${call}: ${error.message}`) : error;
+    }
   };
 }
 
@@ -35,19 +40,19 @@ export function read(call: string, nodes: readonly Node[]): Tensor[] {
   if (pending.length > 0) {
     const work = survey(call, pending, true);
     try {
-      run(work);
+      run(call, work);
     } catch (error) {
       // Keeping intermediate values only saves time, so it must not be what exhausts memory.
       if (!(error instanceof MemoryError && work.keepsIntermediates)) throw error;
-      run(survey(call, pending, false));
+      run(call, survey(call, pending, false));
     }
   }
   return nodes.map(valueOfLeaf);
 }
 
-function run({ key, order, outputs }: Survey): void {
+function run(call: string, { key, order, outputs }: Survey): void {
   const program = programs.get(key, () => compile(close([], outputs, isLeaf).graph));
-  const values = program(order.filter(isLeaf).map(valueOfLeaf));
+  const values = program(call, order.filter(isLeaf).map(valueOfLeaf));
   for (const node of order) node.cell.passed = true;
   for (const [at, node] of outputs.entries()) settle(node, values[at].retain());
 }

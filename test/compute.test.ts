@@ -61,6 +61,24 @@ describe("a read", () => {
     expect(topologicalOrder([lz.NDArray.nodeOf("test", x)]).length).toBeLessThan(10);
   });
 
+  test.each([
+    ["a result of unique", (x) => lz.uniqueValues(x.add(1))],
+    ["a size", (x) => lz.ones(x.get(x.gt(0)).shape)],
+  ])("of its size keeps the history short where it runs through %s", (_, step) => {
+    let x: lz.NDArray = lz.asarray([1, 2, 3]);
+    for (let count = 0; count < 30; count++) {
+      x = step(x);
+      expect(x.dim(0).item()).toBe(3);
+    }
+    expect(topologicalOrder([lz.NDArray.nodeOf("test", x)]).length).toBeLessThan(20);
+  });
+
+  test("that runs out of memory names the call", () => {
+    const huge = () => lz.ones([1e5, 1e5]);
+    expect(() => huge().data()).toThrow(/^data: /);
+    expect(lz.jit(huge)).toThrow(/^jit: /);
+  });
+
   test("that fails names both sizes, and leaves its inputs usable", () => {
     const x = lz.asarray([3, 1, 3, 2, 5]);
     const [distinct, large] = [lz.uniqueValues(x), x.get(x.gt(2))];

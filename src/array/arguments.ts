@@ -14,8 +14,13 @@ export function describe(value: unknown): string {
     const isShort = value.length <= 8 && !value.some(Array.isArray);
     return isShort ? `[${value.map(describe).join(", ")}]` : `a list of ${value.length}`;
   }
-  return isPlainObject(value) ? "an object" : `an instance of ${value.constructor?.name}`;
+  if (isPlainObject(value)) return "an object";
+  return isHandle(value) ? "an array" : `an instance of ${value.constructor?.name}`;
 }
+
+/** Recognises an `NDArray`, whose module imports this one. */
+export const isHandle = (value: unknown): boolean =>
+  typeof value === "object" && value !== null && "dtype" in value;
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== "object" || value === null) return false;
@@ -85,7 +90,10 @@ export function checkFlag(call: string, name: string, value: unknown, fallback =
 
 export function checkInteger(call: string, name: string, value: unknown): number {
   if (typeof value === "number" && Number.isInteger(value)) return value + 0;
-  throw new ValueError(`${call}: ${name} must be a whole number, but got ${describe(value)}`);
+  const hint = isHandle(value) ? ". If it is an argument of jit, list it in { static }." : "";
+  throw new ValueError(
+    `${call}: ${name} must be a whole number, but got ${describe(value)}${hint}`,
+  );
 }
 
 export function checkDType(call: string, dtype: unknown): DType {
@@ -104,7 +112,9 @@ export function checkAxis(call: string, axis: unknown, rank: number): number {
 /** One axis or several distinct ones, in the order given. `undefined` and `null` mean all. */
 export function checkAxes(call: string, axes: unknown, rank: number): number[] {
   if (axes === undefined || axes === null) return Array.from({ length: rank }, (_, axis) => axis);
-  const checked = (Array.isArray(axes) ? axes : [axes]).map((axis) => checkAxis(call, axis, rank));
+  const checked = Array.from(Array.isArray(axes) ? axes : [axes], (axis) =>
+    checkAxis(call, axis, rank),
+  );
   if (new Set(checked).size === checked.length) return checked;
   throw new ValueError(`${call}: an axis is repeated in ${describe(axes)}`);
 }

@@ -15,7 +15,7 @@ import { DTypeError, ShapeError } from "../../ir/errors.js";
 import { castScalar } from "../../ir/scalar-semantics.js";
 import type { TypedArray } from "../../runtime/memory/elements.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
-import { describe, MAX_RANK } from "./arguments.js";
+import { describe, isHandle, MAX_RANK } from "./arguments.js";
 
 export function isComplexScalar(value: unknown): value is Complex {
   if (typeof value !== "object" || value === null || !("re" in value && "im" in value))
@@ -157,8 +157,7 @@ function flattenChecked(
 }
 
 function notAScalar(call: string, item: unknown, place: string): DTypeError {
-  const isArray = typeof item === "object" && item !== null && "dtype" in item;
-  const hint = isArray
+  const hint = isHandle(item)
     ? "Join arrays with lz.stack."
     : "Elements are numbers, bigints, booleans, strings or { re, im }.";
   return new DTypeError(`${call}: cannot take ${describe(item)} ${place}. ${hint}`);

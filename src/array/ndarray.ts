@@ -11,10 +11,12 @@ import { checkAxis, checkFlag, checkOptions } from "./arguments.js";
 import { formatValues, itemReader, toFlat, toNested } from "./to-js.js";
 import type { Elements, Item, NestedArray } from "./types.js";
 
-/** Marks a traced JS number, which takes the dtype of the array that it meets. */
+/** Marks a traced number, bigint or `{ re, im }`, which takes the dtype of the array it meets. */
 export interface Weak {
   /** Asking makes the answer part of the signature of the trace. */
   isWhole(): boolean;
+  /** For a result of arithmetic, the traced numbers that all have to be whole for it to be. */
+  readonly sources?: readonly Weak[];
 }
 
 /** An array whose shape is plain numbers. */

@@ -39,9 +39,10 @@ export function toNodeOf(call: string, x: unknown, dtype: DType): Node {
   if (Array.isArray(x)) return convert(call, data(tensorFromJs(call, x, dtype).retain()), dtype);
   const node = toNode(call, x);
   const isWeak = x instanceof NDArray && NDArray.weakOf(x) !== undefined;
-  if (!isWeak || !isInteger(dtype)) return convert(call, node, dtype);
+  if (!isWeak || !isInteger(dtype) || isComplex(node.dtype) || node.dtype === dtype)
+    return convert(call, node, dtype);
   const [low, high] = integerRange(dtype);
-  const whole = map("trunc", node);
+  const whole = map("trunc", cast(node, "float64"));
   const fits = map(
     "and",
     map("lessEqual", Number(low), whole),

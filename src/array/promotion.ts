@@ -12,20 +12,29 @@ import {
 } from "../../ir/dtype.js";
 import { DTypeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { fitsDType, isComplexScalar } from "./from-js.js";
+import { dtypeOfScalar, fitsDType, isComplexScalar } from "./from-js.js";
 import { NDArray, type Weak } from "./ndarray.js";
 import { convert, toNode, toNodeOf } from "./operands.js";
 
 const weakOf = (x: unknown): Weak | undefined =>
   x instanceof NDArray ? NDArray.weakOf(x) : undefined;
 
-const isNumber = (x: unknown): boolean => typeof x === "number" || weakOf(x) !== undefined;
-
 export const isWeak = (x: unknown): boolean =>
-  isNumber(x) || typeof x === "bigint" || isComplexScalar(x);
+  x instanceof NDArray
+    ? weakOf(x) !== undefined
+    : typeof x === "number" || typeof x === "bigint" || isComplexScalar(x);
+
+/** The dtype that a weak scalar has alone, which tells its kind. */
+const kindOf = (x: unknown): DType | undefined =>
+  x instanceof NDArray ? x.dtype : dtypeOfScalar(x);
+
+/** Whether this is a JS number, or a traced one. */
+export const isNumber = (x: unknown): boolean => isWeak(x) && kindOf(x) === "float64";
+
+const isBigIntScalar = (x: unknown): boolean => isWeak(x) && kindOf(x) === "int64";
 
 export const isWhole = (x: unknown): boolean =>
-  typeof x === "bigint" || Number.isInteger(x) || (weakOf(x)?.isWhole() ?? false);
+  isBigIntScalar(x) || Number.isInteger(x) || (weakOf(x)?.isWhole() ?? false);
 
 export function commonDType(call: string, a: DType, b: DType): DType {
   const dtype = promoteTypes(a, b);
@@ -37,7 +46,7 @@ export function commonDType(call: string, a: DType, b: DType): DType {
 function withWeak(call: string, dtype: DType, scalar: unknown): DType {
   if (dtype === "string") return commonDType(call, dtype, "float64");
   if (isComplex(dtype)) return dtype;
-  if (isComplexScalar(scalar)) return dtype === "float32" ? "complex64" : "complex128";
+  if (kindOf(scalar) === "complex128") return dtype === "float32" ? "complex64" : "complex128";
   if (isFloat(dtype)) return dtype;
   if (!isWhole(scalar)) return "float64";
   return dtype === "bool" ? "int64" : dtype;
@@ -50,7 +59,7 @@ export function resultDType(
   weak: readonly unknown[],
 ): DType {
   const strong =
-    dtypes.length > 0 ? dtypes : ([weak.some(isNumber) ? "float64" : "int64"] as const);
+    dtypes.length > 0 ? dtypes : ([weak.some(isBigIntScalar) ? "int64" : "float64"] as const);
   // Floats first: int8 and uint16 promote to int32, yet float32 holds them both.
   const ordered = strong.toSorted((a, b) => Number(isInteger(a)) - Number(isInteger(b)));
   const dtype = ordered.reduce((a, b) => commonDType(call, a, b));
@@ -99,7 +108,7 @@ export function promoteToCompare(call: string, a: unknown, b: unknown): [Node, N
  */
 function againstWide(call: string, number: unknown, array: unknown): Node[] | undefined {
   if (!weakOf(number) || !(array instanceof NDArray) || !isBigInt(array.dtype)) return undefined;
-  if (!isWhole(number)) return undefined;
+  if (!isNumber(number) || !isWhole(number)) return undefined;
   const [value, elements] = [toNode(call, number), toNode(call, array)];
   const [low, high] = integerRange(array.dtype);
   const above = map("lessEqual", Number(high + 1n), value);
@@ -114,10 +123,10 @@ function againstWide(call: string, number: unknown, array: unknown): Node[] | un
 /** A whole scalar that may not fit the integers it is compared with, in a dtype that holds it. */
 function widened(call: string, x: unknown, other: unknown): unknown {
   const given = other instanceof NDArray && !isWeak(other) ? other.dtype : undefined;
-  const dtype = given === "bool" || typeof other === "bigint" ? "int64" : given;
+  const dtype = given === "bool" || isBigIntScalar(other) ? "int64" : given;
   if (!dtype || !isInteger(dtype) || !isWeak(x) || !isWhole(x)) return x;
   if (typeof x !== "number" && typeof x !== "bigint") {
-    // float64 holds a traced number and every integer of up to 32 bits.
+    // A traced scalar's own dtype also holds every integer of up to 32 bits.
     const node = toNode(call, x);
     return NDArray.wrap(dtype.endsWith("64") ? cast(node, "int64") : node);
   }
@@ -128,10 +137,15 @@ function widened(call: string, x: unknown, other: unknown): unknown {
 }
 
 /**
- * The weakness of a result computed from these operands: arithmetic on traced numbers alone is as
+ * The weakness of a result computed from these operands: arithmetic on traced scalars alone is as
  * weak as JS arithmetic would be. `keepsWhole` says whether whole operands give a whole result.
  */
 export function weakResult(operands: readonly unknown[], keepsWhole: boolean): Weak | undefined {
-  if (!operands.every(isNumber) || !operands.some(weakOf)) return undefined;
-  return { isWhole: () => keepsWhole && operands.every(isWhole) };
+  if (!operands.every(isWeak) || !operands.some(weakOf)) return undefined;
+  if (!keepsWhole || !operands.every((x) => weakOf(x) || isWhole(x)))
+    return { isWhole: () => false };
+  // A flat set, so that asking costs the same after any length of arithmetic.
+  const marks = operands.flatMap((x) => (isBigIntScalar(x) ? [] : (weakOf(x) ?? [])));
+  const sources = [...new Set(marks.flatMap((weak) => weak.sources ?? weak))];
+  return { sources, isWhole: () => sources.every((weak) => weak.isWhole()) };
 }

@@ -92,10 +92,10 @@ type Inexact = FloatDType | ComplexDType;
 type Narrow = "bool" | "int8" | "int16" | "uint8" | "uint16" | "float32" | "complex64";
 
 /** The dtype of an operation on two operands, as far as their types decide it. */
-export type Promoted<A, B> = [A | B] extends [bigint]
-  ? "int64"
-  : [A | B] extends [number | bigint]
-    ? "float64"
+export type Promoted<A, B> = [A | B] extends [number]
+  ? "float64"
+  : [A, B] extends [number, bigint]
+    ? WithScalar<"int64", A>
     : [B] extends [number | bigint | Complex]
       ? WithScalar<DTypeOf<A>, B>
       : [A] extends [number | bigint | Complex]

@@ -6,7 +6,7 @@ import { structureKey } from "../../ir/fingerprint.js";
 import { leafOrder } from "../../ir/graph.js";
 import type { Node } from "../../ir/node.js";
 import { hasResults, OPS } from "../../ir/ops.js";
-import { lowerBound, productOf } from "../../ir/size.js";
+import { isStatic, lowerBound, productOf } from "../../ir/size.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
 
 export interface Survey {
@@ -72,15 +72,21 @@ function resumePoints(order: readonly Node[]): Node[] {
     limit = Math.max(limit, knownValue(node)?.size ?? 0);
     if (node.cell.passed) continue;
     for (let input of node.inputs) {
+      // An array that is not worth keeping can still have a history, behind its sizes.
+      const sizes = isStatic(input.shape) ? [] : sourcesOf(input.shape);
+      for (const size of sizes) if (size.cell.passed && !knownValue(size)) points.add(size);
       while (input.op.kind === "broadcast") input = input.inputs[0];
-      if (input.cell.passed && isWorthKeeping(input)) points.add(input);
+      if (!input.cell.passed) continue;
+      // An op with several results has no value of its own, so keep the result that is new.
+      if (hasResults(input.op)) points.add(node);
+      else if (isWorthKeeping(input)) points.add(input);
     }
   }
   return [...points].filter((node) => lowerBound(productOf(node.shape)) <= limit);
 }
 
 function isWorthKeeping({ op }: Node): boolean {
-  if (op.kind === "data" || op.kind === "count" || hasResults(op)) return false;
+  if (op.kind === "data" || op.kind === "count") return false;
   return OPS[op.kind].fusion !== "generated";
 }
 

@@ -7,9 +7,8 @@ import type { Node } from "../../ir/node.js";
 import { formatType } from "../../ir/print.js";
 import type { Weak } from "../array/ndarray.js";
 import { toNode, toNodeOf, wrap } from "../array/operands.js";
-import { resultDType } from "../array/promotion.js";
+import { isNumber, isWhole, resultDType } from "../array/promotion.js";
 import type { Structure } from "./signature.js";
-import { weakOfLeaf } from "./tracing.js";
 import { flatten, isValueLeaf, leavesLike, unflatten } from "./tree.js";
 
 /** A number in a loop's state. It is taken to stay whole until a step shows otherwise. */
@@ -17,18 +16,18 @@ class CarriedNumber implements Weak {
   wasAsked = false;
   staysWhole = true;
 
-  constructor(readonly first: Weak) {}
+  constructor(readonly first: unknown) {}
 
   isWhole(): boolean {
     this.wasAsked = true;
-    return this.staysWhole && this.first.isWhole();
+    return this.staysWhole && isWhole(this.first);
   }
 }
 
 /** The JS numbers that a leaf is made of, if it has no dtype of its own. */
 function numbersIn(leaf: unknown): unknown[] | undefined {
   const items = Array.isArray(leaf) ? leaf.flat(Infinity) : [leaf];
-  return items.every(weakOfLeaf) ? items : undefined;
+  return items.every(isNumber) ? items : undefined;
 }
 
 /** The node of a leaf, in `dtype` if the leaf is JS numbers and they promote to it. */
@@ -55,7 +54,7 @@ export class Carries {
     this.init = leaves.map((leaf) => toNode(call, leaf));
     this.#paths = paths;
     this.#untyped = leaves.map((leaf) => (numbersIn(leaf) ? leaf : undefined));
-    this.#numbers = leaves.map(weakOfLeaf).map((weak) => weak && new CarriedNumber(weak));
+    this.#numbers = leaves.map((leaf) => (isNumber(leaf) ? new CarriedNumber(leaf) : undefined));
   }
 
   /** The state as the user's functions see it. */
@@ -73,7 +72,7 @@ export class Carries {
     return leaves.map((leaf, at) => {
       const before = parameters[at];
       const after = adopting(call, leaf, before.dtype);
-      if (weakOfLeaf(leaf) && after.dtype === before.dtype) return broadcast(after, before.shape);
+      if (isNumber(leaf) && after.dtype === before.dtype) return broadcast(after, before.shape);
       if (after.dtype !== before.dtype || after.shape.length !== before.shape.length) {
         throw this.changed(at, before, after);
       }
@@ -114,7 +113,7 @@ export class Carries {
       const number = this.#numbers[at];
       if (!number) return false;
       checked.add(number);
-      if (number.isWhole() && !weakOfLeaf(returned[at])?.isWhole()) {
+      if (number.isWhole() && !isWhole(returned[at])) {
         number.staysWhole = false;
         return true;
       }

@@ -9,6 +9,7 @@ import { Scope } from "../../ir/scope.js";
 import { describe } from "../array/arguments.js";
 import { NDArray, type Weak } from "../array/ndarray.js";
 import { toNode, wrap } from "../array/operands.js";
+import { isWeak, isWhole } from "../array/promotion.js";
 import type { Structure } from "./signature.js";
 import { flatten, isAnyLeaf, isArrayLeaf, unflatten } from "./tree.js";
 
@@ -116,13 +117,13 @@ export const treeOfNodes = (structure: Structure, nodes: readonly Node[]): unkno
     nodes.map((node) => wrap(node)),
   );
 
-/** The weakness of a leaf that is a JS number, or a traced one. */
+/** The weakness of a leaf that is a JS number, bigint or `{ re, im }`, or a traced one. */
 export function weakOfLeaf(leaf: unknown): Weak | undefined {
-  if (typeof leaf === "number") return { isWhole: () => Number.isInteger(leaf) };
-  return leaf instanceof NDArray ? NDArray.weakOf(leaf) : undefined;
+  if (leaf instanceof NDArray) return NDArray.weakOf(leaf);
+  return isWeak(leaf) ? { isWhole: () => isWhole(leaf) } : undefined;
 }
 
-/** A leaf as a traced function sees it: JS data becomes an array, and a number a weak one. */
+/** A leaf as a traced function sees it: JS data becomes an array, and a scalar a weak one. */
 export const toArgument = (call: string, leaf: unknown): unknown =>
   isArrayLeaf(leaf) ? wrap(toNode(call, leaf), weakOfLeaf(leaf)) : leaf;
 

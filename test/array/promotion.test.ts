@@ -25,12 +25,17 @@ test("the order of three dtypes does not matter", () => {
   expect(lz.resultType("float32", "int8", "uint16")).toBe("float32");
 });
 
+test("a bigint stays exact beside a whole number", () => {
+  expect(lz.add(2n ** 60n, 1).item({ bigint: true })).toBe(2n ** 60n + 1n);
+  expect(lz.add(1n, 0.5).item()).toBe(1.5);
+});
+
 test("scalars alone keep their own dtypes, and a list is not weak", () => {
   const results = [lz.add(1, 2), lz.add(1n, 2n), lz.add(1n, 2), int8.add(1n), int8.add([1])];
   expect(results.map(({ dtype }) => dtype)).toEqual([
     "float64",
     "int64",
-    "float64",
+    "int64",
     "int8",
     "float64",
   ]);

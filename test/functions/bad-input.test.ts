@@ -26,6 +26,7 @@ test.each([
   [() => matrix.sum(0), lz.ValueError, /^sum: options go in an object/],
   [() => matrix.sum({ keepDims: true }), lz.ValueError, /Did you mean "keepdims"/],
   [() => matrix.sum({ axis: 2 }), lz.ValueError, /^sum: axis 2 is out of range/],
+  [() => matrix.sum({ axis: new Array(1) }), lz.ValueError, /^sum: axis must be a whole number/],
   [() => matrix.mean({ axis: [0, -2] }), lz.ValueError, /^mean: an axis is repeated/],
   [() => lz.argmax(matrix, { axis: [0] }), lz.ValueError, /^argmax: axis must be a whole number/],
   [() => lz.min([]), lz.ValueError, /^min: there are no elements/],

@@ -30,6 +30,35 @@ describe("the signature", () => {
     expect(scale(x, lz.asarray(3)).dtype).toBe("float64");
   });
 
+  it("takes a bigint and a complex number as weakly as a plain call does", () => {
+    const outcome = (fn, ...args) => {
+      try {
+        const result = fn(...args);
+        return [result.dtype, result.toArray({ bigint: true })];
+      } catch (error) {
+        return error.name;
+      }
+    };
+    const others = ["bool", "int8", "uint64", "float32"].map((dtype) => lz.ones([1], { dtype }));
+    for (const fn of [lz.add, lz.less, (x, bound) => lz.clip(x, bound)]) {
+      const jitted = lz.jit(fn);
+      for (const scalar of [lz.asarray(2n), 2n, -1n, 300n, 2n ** 60n + 1n, { re: 1, im: 2 }]) {
+        for (const other of [...others, 3, 0.5, 2 ** 60, 5n]) {
+          expect(outcome(jitted, other, scalar)).toEqual(outcome(fn, other, scalar));
+        }
+      }
+    }
+  });
+
+  it("keeps a number weak through arithmetic that reuses its results", () => {
+    const f = lz.jit((x, by) => {
+      let factor = by;
+      for (let step = 0; step < 100; step++) factor = factor.mul(factor);
+      return x.mul(factor);
+    });
+    expect(f(Int8Array.of(3), 1).data()).toEqual(Int8Array.of(3));
+  });
+
   it("holds wholeness only where a number meets integers", () => {
     const scale = lz.jit((x, by) => x.mul(by.add(1)));
     const dtypes = [2, 5, 0.5, 1.5, 3].map((by) => scale(int32([1]), by).dtype);
@@ -221,6 +250,10 @@ describe("mistakes", () => {
     [() => lz.jit(lz.exp, { shapes: ["n"] })([1]), "shapes has one entry for each argument"],
     [() => lz.jit(lz.exp, { shapes: [["n"], ["n"]] })([1]), "shapes should be a list of 1"],
     [() => lz.jit((o) => o, { shapes: [{ y: ["n"] }] })({ x: [1] }), "an object with { x }"],
+    [
+      () => lz.jit((x, axis) => x.sum({ axis }))([1], 0),
+      "got an array. If it is an argument of jit",
+    ],
     [() => lz.jit((f) => f)(lz.exp), "add { static: [0] }"],
     [() => lz.jit(() => new Map())(), "the result is an instance of Map"],
     [() => lz.jit(async (x) => x)(1), "tracing is synchronous"],

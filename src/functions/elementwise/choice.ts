@@ -12,7 +12,7 @@ import { ValueError } from "../../../ir/errors.js";
 import { isPlainObject } from "../../array/arguments.js";
 import { aligned } from "../../array/broadcasting.js";
 import { type ArrayLike, toNode } from "../../array/operands.js";
-import { isWeak, isWhole, promote, weakResult } from "../../array/promotion.js";
+import { isNumber, isWeak, isWhole, promote, weakResult } from "../../array/promotion.js";
 import type { DTypeOf, Promoted } from "../../array/types.js";
 import { op } from "../formula.js";
 import { toMask } from "../parameters.js";
@@ -95,8 +95,8 @@ function withinDType(call: string, bound: unknown, dtype: DType): unknown {
   if (typeof bound === "bigint") return clamp(bound, integerRange(dtype));
   const node = toNode(call, bound);
   // Converting a float saturates.
-  if (isWeak(bound)) return isWhole(bound) ? result(cast(node, dtype)) : bound;
-  if (!isInteger(node.dtype)) return result(node);
+  if (isNumber(bound)) return isWhole(bound) ? result(cast(node, dtype)) : bound;
+  if (!isInteger(node.dtype)) return isWeak(bound) ? bound : result(node);
   const held = integerRange(node.dtype);
   const [low, high] = integerRange(dtype).map((end) => literal(clamp(end, held), node.dtype));
   return result(cast(op.minimum(op.maximum(node, low), high), dtype));

@@ -2,12 +2,13 @@
 import type { ArrayType } from "../../../ir/node.js";
 import { isPlainObject } from "../../array/arguments.js";
 import { isTypedArray } from "../../array/from-js.js";
+import { isWeak } from "../../array/promotion.js";
 import { isArrayLeaf, MAX_DEPTH } from "../tree.js";
 import type { Executable } from "./executable.js";
 
 const MAX_TRACES = 256;
 
-const [LEAF, LIST, OBJECT] = ["leaf", "list", "object"].map(Symbol);
+const [LEAF, WEAK, LIST, OBJECT] = ["leaf", "weak", "list", "object"].map(Symbol);
 
 /** The arguments of one call, as their arrays and a flat spelling of all the rest. */
 export class Call {
@@ -23,7 +24,7 @@ export class Call {
     const { tokens } = this;
     if (depth > MAX_DEPTH) return false;
     if (!isStatic && isArrayLeaf(value)) {
-      tokens.push(LEAF);
+      tokens.push(isWeak(value) ? WEAK : LEAF);
       this.leaves.push(value);
     } else if (Array.isArray(value) || isTypedArray(value)) {
       tokens.push(LIST, value.length);

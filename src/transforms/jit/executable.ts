@@ -8,9 +8,10 @@ import { Tensor } from "../../../runtime/memory/tensor.js";
 import { tensorFromJs } from "../../array/from-js.js";
 import { NDArray } from "../../array/ndarray.js";
 import { toNode } from "../../array/operands.js";
+import { isWhole } from "../../array/promotion.js";
 import { compile, type Program, read } from "../../compute.js";
 import type { Input, TracedFunction } from "../signature.js";
-import { isTracing, refuseEscaped, treeOfNodes, type Untyped, weakOfLeaf } from "../tracing.js";
+import { isTracing, refuseEscaped, treeOfNodes, type Untyped } from "../tracing.js";
 import { isArrayLeaf, leavesLike, unflatten } from "../tree.js";
 
 const SCALAR: readonly number[] = Object.freeze([]);
@@ -99,7 +100,7 @@ export class Executable {
   accepts(leaves: readonly unknown[], types: readonly ArrayType[]): boolean {
     const { inputs, sizes } = this.traced.signature;
     for (let at = 0; at < inputs.length; at++) {
-      const { dtype, shape } = inputs[at];
+      const { dtype, shape, whole } = inputs[at];
       const given = types[at].shape;
       if (types[at].dtype !== dtype || given.length !== shape.length) return false;
       for (let axis = 0; axis < shape.length; axis++) {
@@ -107,7 +108,7 @@ export class Executable {
         const wanted = typeof size === "number" ? size : this.#sizeIn(types, sizes.indexOf(size));
         if (!sameSize(given[axis], wanted)) return false;
       }
-      if (shape.length === 0 && !isAsWeak(inputs[at], leaves[at])) return false;
+      if (whole !== undefined && whole !== isWhole(leaves[at])) return false;
     }
     return true;
   }
@@ -126,7 +127,7 @@ export class Executable {
     // Holding the values for the run frees the copies of JS data as soon as it ends.
     for (const value of values) value.retain();
     try {
-      return unflatten(traced.signature.result, program(args).map(NDArray.wrapValue));
+      return unflatten(traced.signature.result, program(call, args).map(NDArray.wrapValue));
     } finally {
       for (const value of values) value.release();
     }
@@ -143,14 +144,6 @@ export class Executable {
     const place = this.#places[which];
     return types[place[0]].shape[place[1]];
   }
-}
-
-function isAsWeak({ weak, whole }: Input, leaf: unknown): boolean {
-  if (typeof leaf === "number") {
-    return weak && (whole === undefined || whole === Number.isInteger(leaf));
-  }
-  const given = weakOfLeaf(leaf);
-  return given ? weak && (whole === undefined || whole === given.isWhole()) : !weak;
 }
 
 /** A function that calls one graph, and throws for arguments that do not have its signature. */
@@ -182,7 +175,7 @@ function checkDType(call: string, input: Input, leaf: unknown, { dtype }: ArrayT
     const wanted = input.weak ? "a number" : input.dtype;
     throw new DTypeError(`${call}: ${input.name} must be ${wanted}, but is ${dtype}. Convert it.`);
   }
-  if (input.whole && !weakOfLeaf(leaf)?.isWhole()) {
+  if (input.whole && !isWhole(leaf)) {
     throw new DTypeError(
       `${call}: ${input.name} must be a whole JS number, as it was when the function was traced`,
     );

@@ -22,8 +22,8 @@ export interface Jitted<A extends readonly unknown[], R> {
 /**
  * Traces a function once for each signature, and runs its compiled graph at each call. The signature
  * is the arguments' trees, dtypes and shapes, their strings and booleans, and the static arguments.
- * A JS number arrives as a 0-d array, so a new value does not retrace. Nor does a new length on an
- * axis that `shapes` names.
+ * A number, bigint or `{ re, im }` arrives as a weak 0-d array, so a new value does not retrace. Nor
+ * does a new length on an axis that `shapes` names.
  *
  * @example
  * const meanAbove = lz.jit((x, limit) => x.get(x.gt(limit)).mean(), { shapes: [["n"]] });

@@ -7,6 +7,7 @@ import { Dim, type Size } from "../../../ir/size.js";
 import { describe } from "../../array/arguments.js";
 import type { Weak } from "../../array/ndarray.js";
 import { wrap } from "../../array/operands.js";
+import { isNumber, isWhole } from "../../array/promotion.js";
 import type { Input, Structure, TracedFunction } from "../signature.js";
 import { closeOver, type Untyped, weakOfLeaf } from "../tracing.js";
 import {
@@ -54,8 +55,8 @@ export function trace(
     const symbolic = shape.map((size) => (isName(size) ? symbols[sizes.indexOf(size)] : size));
     return parameter(name, { dtype: types[at].dtype, shape: symbolic });
   });
-  const numbers = leaves.map(weakOfLeaf).map((weak) => weak && new WatchedNumber(weak));
-  const standIns = parameters.map((node, at) => wrap(node, numbers[at]));
+  const numbers = leaves.map((leaf) => (isNumber(leaf) ? new WatchedNumber(leaf) : undefined));
+  const standIns = parameters.map((node, at) => wrap(node, numbers[at] ?? weakOfLeaf(leaves[at])));
   const given = trees.map(({ structure, leaves }, at) =>
     structure.kind === "static"
       ? args[at]
@@ -87,10 +88,10 @@ export function trace(
 class WatchedNumber implements Weak {
   answer: boolean | undefined;
 
-  constructor(readonly given: Weak) {}
+  constructor(readonly given: unknown) {}
 
   isWhole(): boolean {
-    this.answer ??= this.given.isWhole();
+    this.answer ??= isWhole(this.given);
     return this.answer;
   }
 }
