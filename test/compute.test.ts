@@ -73,6 +73,17 @@ describe("a read", () => {
     expect(topologicalOrder([lz.NDArray.nodeOf("test", x)]).length).toBeLessThan(20);
   });
 
+  test("at each step of a sliding window keeps the window's symbolic size short", () => {
+    let window: lz.NDArray = lz.zeros([0]);
+    for (let step = 1; step <= 10; step++) {
+      const batch = lz.asarray([step, -step]);
+      window = lz.concat([window, batch.get(batch.gt(0))]).get("-3:");
+      expect(window.max().item()).toBe(step);
+      expect(String(window.shape[0]).length).toBeLessThan(300);
+    }
+    expect(window.toArray()).toEqual([8, 9, 10]);
+  });
+
   test("that runs out of memory names the call", () => {
     const huge = () => lz.ones([1e5, 1e5]);
     expect(() => huge().data()).toThrow(/^data: /);

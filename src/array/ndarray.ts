@@ -8,6 +8,7 @@ import { Tensor } from "../../runtime/memory/tensor.js";
 import { read } from "../compute.js";
 import { knownValue } from "../engine/survey.js";
 import { checkAxis, checkFlag, checkOptions } from "./arguments.js";
+import { withShortSizes } from "./long-sizes.js";
 import { formatValues, itemReader, toFlat, toNested } from "./to-js.js";
 import type { Elements, Item, NestedArray } from "./types.js";
 
@@ -48,7 +49,8 @@ export class NDArray<D extends DType = DType, S extends Shape = Shape> {
   }
 
   /** @internal A handle on a node, typed as the caller says. */
-  static wrap<D extends DType = DType>(node: Node, weak?: Weak): NDArray<D> {
+  static wrap<D extends DType = DType>(given: Node, weak?: Weak): NDArray<D> {
+    const node = withShortSizes(given);
     node.cell.handles++;
     return new NDArray(node, weak);
   }
