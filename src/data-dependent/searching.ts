@@ -1,4 +1,4 @@
-/** Binary search, and membership by way of it. */
+/** Binary search, and membership by searching or grouping. */
 import {
   cast,
   concat,
@@ -15,7 +15,7 @@ import {
 import { isComplex } from "../../ir/dtype.js";
 import { ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape, productOf } from "../../ir/size.js";
+import { formatShape, lowerBound, productOf } from "../../ir/size.js";
 import { nonEmpty } from "../../passes/lookups.js";
 import { checkChoice, checkFlag, checkOptions } from "../array/arguments.js";
 import { conform } from "../array/broadcasting.js";
@@ -94,6 +94,17 @@ export function searchsorted(
 /** Up to this many candidates, comparing with each one is quicker than searching. */
 const MAX_COMPARED = 8;
 
+/** Past this many candidates a binary search leaves the cache, and grouping is quicker. */
+const MAX_SEARCHED = 2 ** 14;
+
+/** Groups `x` behind the candidates: a member's group begins among them. Each NaN stands alone. */
+function sharesGroup(call: string, x: Node, candidates: Node): Node {
+  const [length] = candidates.shape;
+  const { indices, inverse } = groupSlices(concat([candidates, flatten(x)], 0), false, call);
+  const groups = reshape(slice(inverse, 0, length, productOf(x.shape)), x.shape);
+  return gather(map("less", indices, sizeValue(length)), [groups]);
+}
+
 /** Where `x` equals some element of `candidates`. Both are as `comparable` gives them. */
 export function isMember(call: string, x: Node, candidates: Node): Node {
   const flat = flatten(candidates);
@@ -110,6 +121,8 @@ export function isMember(call: string, x: Node, candidates: Node): Node {
     const each = Array.from({ length }, (_, at) => matches(at));
     return each.reduce((a, b) => map("or", a, b), full(x.shape, false, "bool"));
   }
+  const fewer = Math.min(lowerBound(length), lowerBound(productOf(x.shape)));
+  if (fewer > MAX_SEARCHED) return sharesGroup(call, x, flat);
   const { values, size } = groupSlices(flat, true, call);
   const position = search(values, x, "left");
   const found = map("equal", gather(nonEmpty(values, 0), [position]), x);

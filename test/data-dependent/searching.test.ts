@@ -30,6 +30,14 @@ test("a scalar outside the dtype's range is simply not found", () => {
   expect(plain([lz.searchsorted(bytes, -1), lz.searchsorted(bytes, 300)])).toEqual([0, 2]);
 });
 
+test("isin among very many candidates keeps the shape, finds -0 and never NaN", () => {
+  const candidates = [Number.NaN, ...Array.from({ length: 17_000 }, (_, at) => 3 * at)];
+  const values = [Number.NaN, -0, ...Array.from({ length: 16_998 }, (_, at) => (7 * at) % 9001)];
+  const found = lz.isin(lz.reshape(values, [2, -1]), candidates);
+  expect(found.shape).toEqual([2, 8500]);
+  expect([...found.data()]).toEqual(values.map((value) => Number(value % 3 === 0)));
+});
+
 test("searchsorted reads through a sorter", () => {
   const x = [30, 10, 20];
   expect(plain(lz.searchsorted(x, [15, 35], { sorter: lz.argsort(x) }))).toEqual([1, 3]);
