@@ -1,6 +1,5 @@
 /** Node constructors. They promote nothing and stretch only 0-d operands, and skip what is a no-op. */
-import { dimsOf } from "./attributes.js";
-import type { DType, Scalar } from "./dtype.js";
+
 import { type Failure, ShapeError } from "./errors.js";
 import {
   type ArrayType,
@@ -13,10 +12,12 @@ import {
   type UniqueResult,
   type Value,
 } from "./node.js";
-import { typeOf } from "./ops.js";
-import type { Combiner, ScalarOp } from "./scalar-ops.js";
-import { castScalar, zeroOf } from "./scalar-semantics.js";
+import { dimsOf } from "./ops/attributes.js";
+import type { Combiner, ScalarOp } from "./ops/scalar-ops.js";
+import { castScalar, zeroOf } from "./ops/scalar-semantics.js";
+import { typeOf } from "./ops/table.js";
 import { currentSite } from "./site.js";
+import type { DType, Scalar } from "./types/dtype.js";
 import {
   fromSymbol,
   lowerBound,
@@ -28,7 +29,7 @@ import {
   sameSize,
   symbolsIn,
   upperBound,
-} from "./size.js";
+} from "./types/size.js";
 
 /** The greatest size of an axis, and the greatest number of elements in a stored array. */
 export const MAX_SIZE = 2 ** 31 - 1;

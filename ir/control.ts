@@ -6,9 +6,9 @@ import { make, parameter, result, sizeFrom, sizeValue, sourcesOf } from "./build
 import { ShapeError } from "./errors.js";
 import { graphOf } from "./graph.js";
 import type { ArrayType, Node, Op } from "./node.js";
-import { OPS } from "./ops.js";
+import { OPS } from "./ops/table.js";
 import { Scope } from "./scope.js";
-import { formatShape, type Shape, type Size, sameSize, sizeKey } from "./size.js";
+import { formatShape, type Shape, type Size, sameSize, sizeKey } from "./types/size.js";
 
 export type ControlKind = "cond" | "while" | "scan";
 

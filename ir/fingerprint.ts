@@ -1,8 +1,9 @@
 /** Text that is equal exactly when two ops or graphs compute, and fail, in the same way. */
-import { isGraph } from "./attributes.js";
-import type { Scalar } from "./dtype.js";
+
 import { asNodeSymbol, type Graph, type Node, type Op } from "./node.js";
-import { Dim, formatSize, type Size, type SizeSymbol } from "./size.js";
+import { isGraph } from "./ops/attributes.js";
+import type { Scalar } from "./types/dtype.js";
+import { Dim, formatSize, type Size, type SizeSymbol } from "./types/size.js";
 
 export function scalarKey(value: Scalar): string {
   if (typeof value === "object") return `${scalarKey(value.re)}+${scalarKey(value.im)}i`;

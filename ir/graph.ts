@@ -1,9 +1,10 @@
 /** Walking, copying and closing graphs. Nothing here recurses over nodes. */
-import { dimsOf, mapDims } from "./attributes.js";
+
 import { make, parameter, sizeFrom, sourcesOf } from "./build.js";
 import { asNodeSymbol, type Graph, type Node, type Op } from "./node.js";
+import { dimsOf, mapDims } from "./ops/attributes.js";
 import { atSite } from "./site.js";
-import { type Shape, type Size, substituteSize, symbolsIn } from "./size.js";
+import { type Shape, type Size, substituteSize, symbolsIn } from "./types/size.js";
 
 /** All that `roots` need, each after its own dependencies, which are taken in the order given. */
 export function postOrder<T>(roots: readonly T[], dependenciesOf: (node: T) => readonly T[]): T[] {

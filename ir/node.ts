@@ -1,8 +1,9 @@
 /** The three mutually recursive types of the IR: ops, nodes and graphs. */
-import type { DType, Scalar } from "./dtype.js";
+
 import type { Failure } from "./errors.js";
-import type { Combiner, ScalarOp } from "./scalar-ops.js";
-import type { Shape, Size, SizeSymbol } from "./size.js";
+import type { Combiner, ScalarOp } from "./ops/scalar-ops.js";
+import type { DType, Scalar } from "./types/dtype.js";
+import type { Shape, Size, SizeSymbol } from "./types/size.js";
 
 export interface ArrayType {
   readonly dtype: DType;
@@ -14,7 +15,7 @@ export interface Value extends ArrayType {
   readonly shape: readonly number[];
 }
 
-/** The attributes of each op. `ops.ts` holds their type rules. */
+/** The attributes of each op. `ops/table.ts` holds their type rules. */
 export interface OpAttributes {
   /** An argument of a graph. */
   parameter: { name: string; dtype: DType; shape: Shape };

@@ -1,11 +1,12 @@
 /** The text form of graphs. It is for people, and may change. */
-import { isGraph } from "./attributes.js";
+
 import { MAX_SIZE } from "./build.js";
 import { scalarKey } from "./fingerprint.js";
 import { symbolsOf } from "./graph.js";
 import { type ArrayType, type Graph, type Node, type SymbolFacts, UNIQUE_RESULTS } from "./node.js";
-import { hasResults } from "./ops.js";
-import { Dim, formatShape } from "./size.js";
+import { isGraph } from "./ops/attributes.js";
+import { hasResults } from "./ops/table.js";
+import { Dim, formatShape } from "./types/size.js";
 
 export const formatType = ({ dtype, shape }: ArrayType): string => dtype + formatShape(shape);
 

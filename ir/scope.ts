@@ -2,7 +2,7 @@
 import { assume } from "./build.js";
 import { type Closure, close, Substitution, topologicalOrder } from "./graph.js";
 import { type Graph, type Node, nextNodeId } from "./node.js";
-import { hasResults } from "./ops.js";
+import { hasResults } from "./ops/table.js";
 
 export class Scope {
   readonly #start = nextNodeId();

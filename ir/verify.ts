@@ -1,8 +1,8 @@
-import { subgraphsOf } from "./attributes.js";
 import { LazuliError, ValueError } from "./errors.js";
 import type { Graph, Node } from "./node.js";
-import { hasResults, typeOf } from "./ops.js";
-import { sameShape } from "./size.js";
+import { subgraphsOf } from "./ops/attributes.js";
+import { hasResults, typeOf } from "./ops/table.js";
+import { sameShape } from "./types/size.js";
 
 /** Throws a `ValueError` that names the node, unless the graph is closed, ordered and well typed. */
 export function verify(graph: Graph, place = "graph"): void {

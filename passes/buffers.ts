@@ -1,8 +1,8 @@
 /** Frees each buffer after its last use, and lets an output overwrite an input that dies with it. */
 
-import type { BufferId } from "../ir/kernel.js";
-import type { Plan } from "../ir/plan.js";
-import { productOf, sameSize } from "../ir/size.js";
+import type { BufferId } from "../ir/plan/kernel.js";
+import type { Plan } from "../ir/plan/plan.js";
+import { productOf, sameSize } from "../ir/types/size.js";
 
 export function assignBuffers(plan: Plan): Plan {
   const lastUse = new Map<BufferId, number>();

@@ -1,11 +1,11 @@
 /** Adds the host's steps: each size is read, and each check made, as soon as it can be. */
 import { sourcesOf } from "../ir/build.js";
-import { conditionsOf } from "../ir/conditions.js";
 import { symbolsOf } from "../ir/graph.js";
-import type { BufferId } from "../ir/kernel.js";
 import type { Graph, Node } from "../ir/node.js";
-import type { Step } from "../ir/plan.js";
-import { type Shape, sizeKey } from "../ir/size.js";
+import { conditionsOf } from "../ir/ops/conditions.js";
+import type { BufferId } from "../ir/plan/kernel.js";
+import type { Step } from "../ir/plan/plan.js";
+import { type Shape, sizeKey } from "../ir/types/size.js";
 import { BLANK } from "./fusion/steps.js";
 
 export function withChecks(

@@ -2,7 +2,7 @@
 import { sourcesOf } from "../ir/build.js";
 import { type ControlKind, isControl } from "../ir/control.js";
 import type { Graph, Node, Op } from "../ir/node.js";
-import { hasResults } from "../ir/ops.js";
+import { hasResults } from "../ir/ops/table.js";
 
 /** One flag for each item of a list: whether it depends on the parameters in question. */
 export type Flags = readonly boolean[];

@@ -1,7 +1,7 @@
 /** Gathers that indexing, autodiff and batching all compose. */
 import { gather, iotaAlong, pad, zeros } from "../ir/build.js";
 import type { Node } from "../ir/node.js";
-import { maxSize } from "../ir/size.js";
+import { maxSize } from "../ir/types/size.js";
 
 /** Positions that pick along one axis, by default the last, and stay in place along the others. */
 export const positionsAlong = (picks: Node, axis = picks.shape.length - 1): Node[] =>

@@ -1,6 +1,6 @@
 /** The passes, in order: graph to graph, and then graph to plan. */
 import type { Graph, Node } from "../ir/node.js";
-import type { Plan } from "../ir/plan.js";
+import type { Plan } from "../ir/plan/plan.js";
 import { assignBuffers } from "./buffers.js";
 import { withChecks } from "./checks.js";
 import { fuse } from "./fusion/fuse.js";

@@ -2,14 +2,15 @@
  * Leaves only real dtypes. A string becomes its int32 code. A complex array becomes two real ones,
  * except at a graph's border, where it is stored as memory has it: with a last axis of two.
  */
-import { mapSubgraphs, subgraphsOf } from "../ir/attributes.js";
+
 import { broadcast, concat, literal, make, reshape, slice } from "../ir/build.js";
-import { isComplex, isReal, storageOf } from "../ir/dtype.js";
 import { graphOf, Substitution } from "../ir/graph.js";
 import type { Graph, Node } from "../ir/node.js";
-import { OPS } from "../ir/ops.js";
-import { asComplex } from "../ir/scalar-semantics.js";
+import { mapSubgraphs, subgraphsOf } from "../ir/ops/attributes.js";
+import { asComplex } from "../ir/ops/scalar-semantics.js";
+import { OPS } from "../ir/ops/table.js";
 import { atSite } from "../ir/site.js";
+import { isComplex, isReal, storageOf } from "../ir/types/dtype.js";
 
 const isAllReal = (graph: Graph): boolean =>
   graph.nodes.every(

@@ -6,7 +6,7 @@ import { graphOf, Substitution } from "../ir/graph.js";
 import type { Graph, Node, Op, OpKind } from "../ir/node.js";
 import { formatType } from "../ir/print.js";
 import { atSite } from "../ir/site.js";
-import { sameShape, sizeKey } from "../ir/size.js";
+import { sameShape, sizeKey } from "../ir/types/size.js";
 
 export interface Rule {
   readonly name: string;

@@ -1,9 +1,10 @@
 /** Orders units for low peak memory. */
-import { bytesOf } from "../ir/dtype.js";
+
 import { postOrder } from "../ir/graph.js";
-import type { BufferId } from "../ir/kernel.js";
-import type { Buffer } from "../ir/plan.js";
-import { evaluateSize, productOf } from "../ir/size.js";
+import type { BufferId } from "../ir/plan/kernel.js";
+import type { Buffer } from "../ir/plan/plan.js";
+import { bytesOf } from "../ir/types/dtype.js";
+import { evaluateSize, productOf } from "../ir/types/size.js";
 import type { Unit } from "./fusion/fuse.js";
 
 /** What a size that is not known yet counts as. */

@@ -4,7 +4,7 @@ import { BoundedCache } from "../ir/cache.js";
 import { MemoryError } from "../ir/errors.js";
 import { close } from "../ir/graph.js";
 import type { Graph, Node } from "../ir/node.js";
-import type { Plan } from "../ir/plan.js";
+import type { Plan } from "../ir/plan/plan.js";
 import { plan } from "../passes/pipeline.js";
 import { environments } from "../runtime/execution/backends.js";
 import { runPlan } from "../runtime/execution/run.js";

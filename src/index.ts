@@ -1,4 +1,3 @@
-export type { Complex, DType } from "../ir/dtype.js";
 export {
   DTypeError,
   FormatError,
@@ -9,7 +8,8 @@ export {
   TraceError,
   ValueError,
 } from "../ir/errors.js";
-export { Dim, type Shape, type Size } from "../ir/size.js";
+export type { Complex, DType } from "../ir/types/dtype.js";
+export { Dim, type Shape, type Size } from "../ir/types/size.js";
 export { type Computed, NDArray } from "./array/ndarray.js";
 export type { ArrayLike } from "./array/operands.js";
 export { configure, stats } from "./configure.js";

@@ -1,6 +1,6 @@
 /** The chaining methods. They join `NDArray` from here, as the functions behind them import it. */
 import { axesOf, transpose } from "../ir/build.js";
-import type { DType } from "../ir/dtype.js";
+import type { DType } from "../ir/types/dtype.js";
 import { NDArray } from "./array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "./array/operands.js";
 import type { DTypeOf, Quotient, Total } from "./array/types.js";

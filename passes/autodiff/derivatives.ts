@@ -1,7 +1,7 @@
 /** The partial derivatives of the scalar ops. Where there is a choice, it is JAX's. */
 import { broadcast, map } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
-import type { ScalarOp } from "../../ir/scalar-ops.js";
+import type { ScalarOp } from "../../ir/ops/scalar-ops.js";
 import { addTangents, type Rule, type Site, sumTo, type Tangent } from "./rule.js";
 
 type Operand = Node | number;

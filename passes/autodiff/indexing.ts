@@ -11,9 +11,9 @@ import {
   sizeValue,
   zeros,
 } from "../../ir/build.js";
-import { isCheckedAgainst } from "../../ir/conditions.js";
 import type { Node } from "../../ir/node.js";
-import { productOf, type Size, sameSize, subtractSizes } from "../../ir/size.js";
+import { isCheckedAgainst } from "../../ir/ops/conditions.js";
+import { productOf, type Size, sameSize, subtractSizes } from "../../ir/types/size.js";
 import { gatherAnywhere } from "../lookups.js";
 import { addTangents, byParts, orZeros, type Rule, type Site } from "./rule.js";
 

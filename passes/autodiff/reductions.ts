@@ -17,7 +17,7 @@ import {
 } from "../../ir/build.js";
 import { scan } from "../../ir/control.js";
 import type { Node } from "../../ir/node.js";
-import { productOf, subtractSizes } from "../../ir/size.js";
+import { productOf, subtractSizes } from "../../ir/types/size.js";
 import { positionsAlong, takeAlong } from "../lookups.js";
 import { orZeros, type Rule, type Site, unreduce } from "./rule.js";
 

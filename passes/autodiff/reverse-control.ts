@@ -7,7 +7,7 @@ import { type ControlKind, cond, scan, whileLoop } from "../../ir/control.js";
 import { ValueError } from "../../ir/errors.js";
 import type { Graph, Node, Op } from "../../ir/node.js";
 import { replay } from "../../ir/scope.js";
-import type { Size } from "../../ir/size.js";
+import type { Size } from "../../ir/types/size.js";
 import { type Flags, flagged, flowThrough, pieces, placed } from "../dependence.js";
 import { addTangents, orZeros, type Tangent } from "./rule.js";
 import { isDifferentiable } from "./rules.js";

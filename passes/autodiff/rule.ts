@@ -1,8 +1,8 @@
 /** The form of a differentiation rule, and the arithmetic of tangents. */
 import { broadcast, map, reduce, reshape, zeros } from "../../ir/build.js";
-import { isComplex } from "../../ir/dtype.js";
 import type { ArrayType, Node, Op, OpKind } from "../../ir/node.js";
-import type { Shape } from "../../ir/size.js";
+import { isComplex } from "../../ir/types/dtype.js";
+import type { Shape } from "../../ir/types/size.js";
 
 /** A tangent or cotangent, of the type of the value that it belongs to. `undefined` is zero. */
 export type Tangent = Node | undefined;

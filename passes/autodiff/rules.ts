@@ -23,12 +23,12 @@ import {
   zeros,
 } from "../../ir/build.js";
 import { type ControlKind, isControl } from "../../ir/control.js";
-import { isComplex, isFloat, isInteger } from "../../ir/dtype.js";
 import { ValueError } from "../../ir/errors.js";
 import type { Substitution } from "../../ir/graph.js";
 import { type Node, type Op, type OpKind, UNIQUE_RESULTS } from "../../ir/node.js";
-import { hasResults } from "../../ir/ops.js";
-import { addSizes, isStatic, type Size } from "../../ir/size.js";
+import { hasResults } from "../../ir/ops/table.js";
+import { isComplex, isFloat, isInteger } from "../../ir/types/dtype.js";
+import { addSizes, isStatic, type Size } from "../../ir/types/size.js";
 import type { Conducts } from "../dependence.js";
 import { positionsAlong } from "../lookups.js";
 import { DERIVATIVES, FLAT, mapRule } from "./derivatives.js";

@@ -4,7 +4,7 @@ import { isControl, raggedResult } from "../../ir/control.js";
 import { Substitution } from "../../ir/graph.js";
 import { asNodeSymbol, type Graph, type Node } from "../../ir/node.js";
 import { atSite } from "../../ir/site.js";
-import { foldSize, fromSymbol, type Size } from "../../ir/size.js";
+import { foldSize, fromSymbol, type Size } from "../../ir/types/size.js";
 import { dependents, type Flags } from "../dependence.js";
 import { rewrite } from "../rewrite.js";
 import { batchControl } from "./control.js";

@@ -16,7 +16,7 @@ import {
 } from "../../ir/build.js";
 import { type ControlKind, cond, scan, whileLoop } from "../../ir/control.js";
 import type { Graph, Node, Op } from "../../ir/node.js";
-import type { Shape, Size } from "../../ir/size.js";
+import type { Shape, Size } from "../../ir/types/size.js";
 import { type Flags, flowThrough, pieces, placed } from "../dependence.js";
 import { batched, CALL, everything, type Rows, stacked, withRowShape } from "./rows.js";
 

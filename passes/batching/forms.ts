@@ -1,7 +1,7 @@
 /** The rules that both layouts share. */
 import { broadcast, cast, check, literal, make, reduce, scatter } from "../../ir/build.js";
 import type { Node, OpKind } from "../../ir/node.js";
-import { lowerBound, type Shape, sameShape } from "../../ir/size.js";
+import { lowerBound, type Shape, sameShape } from "../../ir/types/size.js";
 import type { Form, Forms, Layout } from "./layout.js";
 
 /** For ops that treat every slot alike, whatever it holds. */

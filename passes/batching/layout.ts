@@ -2,13 +2,20 @@
  * Static forms of ragged arrays. A size that differs by row is replaced by its capacity, which all
  * rows share, and a mask says which slots hold elements. `forms.ts` has the rules of each layout.
  */
-import { mapDims } from "../../ir/attributes.js";
+
 import { broadcast, make, map, reshape, select, zeros } from "../../ir/build.js";
-import { isComplex, isFloat } from "../../ir/dtype.js";
 import { graphOf, Substitution } from "../../ir/graph.js";
 import { asNodeSymbol, type Graph, type Node, type Op, type OpKind } from "../../ir/node.js";
+import { mapDims } from "../../ir/ops/attributes.js";
 import { atSite } from "../../ir/site.js";
-import { fromSymbol, type Shape, type Size, substituteSize, symbolsIn } from "../../ir/size.js";
+import { isComplex, isFloat } from "../../ir/types/dtype.js";
+import {
+  fromSymbol,
+  type Shape,
+  type Size,
+  substituteSize,
+  symbolsIn,
+} from "../../ir/types/size.js";
 import { varies } from "./rows.js";
 
 /** A node's static form from those of its inputs, or `undefined` if it has none. */

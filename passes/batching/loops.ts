@@ -1,10 +1,11 @@
 /** The parts of a graph that no rule batches, because their sizes differ by row. They run in a loop. */
-import { dimsOf, subgraphsOf } from "../../ir/attributes.js";
+
 import { isControl, scan } from "../../ir/control.js";
 import { Substitution, topologicalOrder } from "../../ir/graph.js";
 import type { Graph, Node } from "../../ir/node.js";
-import { hasResults } from "../../ir/ops.js";
-import type { Size } from "../../ir/size.js";
+import { dimsOf, subgraphsOf } from "../../ir/ops/attributes.js";
+import { hasResults } from "../../ir/ops/table.js";
+import type { Size } from "../../ir/types/size.js";
 import { dependents, flowThrough } from "../dependence.js";
 import { CALL, everything, type Rows, varies } from "./rows.js";
 

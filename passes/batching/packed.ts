@@ -23,9 +23,9 @@ import {
   slice,
   zeros,
 } from "../../ir/build.js";
-import { conditionsOf } from "../../ir/conditions.js";
 import { type Node, UNIQUE_RESULTS } from "../../ir/node.js";
-import { addSizes, foldSize, type Size } from "../../ir/size.js";
+import { conditionsOf } from "../../ir/ops/conditions.js";
+import { addSizes, foldSize, type Size } from "../../ir/types/size.js";
 import { gatherAnywhere, takeAlong } from "../lookups.js";
 import { COMMON_FORMS, scatterOccupied, slotwise, trueSlots } from "./forms.js";
 import type { Form, Layout, LayoutRules } from "./layout.js";

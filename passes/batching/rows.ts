@@ -1,7 +1,7 @@
 /** The values of a batched graph. The batch axis is always the first. */
 import { assume, broadcast, sourcesOf } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
-import type { Shape, Size } from "../../ir/size.js";
+import type { Shape, Size } from "../../ir/types/size.js";
 import type { Conducts } from "../dependence.js";
 
 export const CALL = "vmap";

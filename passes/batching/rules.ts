@@ -26,7 +26,7 @@ import {
 } from "../../ir/build.js";
 import type { ControlKind } from "../../ir/control.js";
 import type { Node, Op, OpKind } from "../../ir/node.js";
-import { productOf, type Shape, type Size, upperBound } from "../../ir/size.js";
+import { productOf, type Shape, type Size, upperBound } from "../../ir/types/size.js";
 import { gatherAnywhere } from "../lookups.js";
 import { CALL, type Rows, stacked } from "./rows.js";
 

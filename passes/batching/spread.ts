@@ -4,8 +4,8 @@
  */
 import { broadcast, flatten, literal, make, matmul, reshape } from "../../ir/build.js";
 import { asNodeSymbol, type Node } from "../../ir/node.js";
-import { identityOf } from "../../ir/scalar-semantics.js";
-import { type Size, sameSize, termsOf } from "../../ir/size.js";
+import { identityOf } from "../../ir/ops/scalar-semantics.js";
+import { type Size, sameSize, termsOf } from "../../ir/types/size.js";
 import { gatherAnywhere } from "../lookups.js";
 import { COMMON_FORMS, scatterOccupied, slotwise } from "./forms.js";
 import type { Layout, LayoutRules } from "./layout.js";

@@ -1,9 +1,10 @@
 /** The scalar expressions of fused loops, shared by structure, with index arithmetic in normal form. */
-import type { RealDType, Scalar } from "../../ir/dtype.js";
+
 import { scalarKey } from "../../ir/fingerprint.js";
-import type { Axis, BufferId, ElementOp } from "../../ir/kernel.js";
 import type { Node } from "../../ir/node.js";
-import type { RealScalarOp } from "../../ir/scalar-ops.js";
+import type { RealScalarOp } from "../../ir/ops/scalar-ops.js";
+import type { Axis, BufferId, ElementOp } from "../../ir/plan/kernel.js";
+import type { RealDType, Scalar } from "../../ir/types/dtype.js";
 import {
   addSizes,
   divideExactly,
@@ -14,7 +15,7 @@ import {
   sizeKey,
   subtractSizes,
   upperBound,
-} from "../../ir/size.js";
+} from "../../ir/types/size.js";
 
 export type ExpressionOp =
   | ElementOp

@@ -1,12 +1,13 @@
 /** Groups the stored nodes of a graph into units: kernels, and the steps that must stay together. */
-import { dimsOf } from "../../ir/attributes.js";
+
 import { sourcesOf } from "../../ir/build.js";
 import { symbolsOf } from "../../ir/graph.js";
-import { type BufferId, SELECT_BLOCK } from "../../ir/kernel.js";
 import type { Graph, Node } from "../../ir/node.js";
-import { OPS } from "../../ir/ops.js";
-import type { Plan, Step } from "../../ir/plan.js";
-import { addSizes, floorDivSizes, sameShape } from "../../ir/size.js";
+import { dimsOf } from "../../ir/ops/attributes.js";
+import { OPS } from "../../ir/ops/table.js";
+import { type BufferId, SELECT_BLOCK } from "../../ir/plan/kernel.js";
+import type { Plan, Step } from "../../ir/plan/plan.js";
+import { addSizes, floorDivSizes, sameShape } from "../../ir/types/size.js";
 import { subexpressions } from "./expression.js";
 import { KernelWriter } from "./kernel-writer.js";
 import { type Layout, place } from "./layout.js";

@@ -1,5 +1,6 @@
 /** Writes expressions out as a kernel's terms, moving every size, address and scalar into an argument. */
-import type { RealDType } from "../../ir/dtype.js";
+
+import type { Node } from "../../ir/node.js";
 import type {
   Argument,
   BufferId,
@@ -11,9 +12,9 @@ import type {
   Term,
   TermId,
   TermOp,
-} from "../../ir/kernel.js";
-import type { Node } from "../../ir/node.js";
-import type { Size } from "../../ir/size.js";
+} from "../../ir/plan/kernel.js";
+import type { RealDType } from "../../ir/types/dtype.js";
+import type { Size } from "../../ir/types/size.js";
 import { type Expression, type Expressions, linearParts } from "./expression.js";
 
 const isZero = ({ op, operands }: Expression): boolean =>

@@ -1,6 +1,6 @@
-import type { BufferId } from "../../ir/kernel.js";
-import type { Combiner } from "../../ir/scalar-ops.js";
-import { divideExactly, type Size, sameSize } from "../../ir/size.js";
+import type { Combiner } from "../../ir/ops/scalar-ops.js";
+import type { BufferId } from "../../ir/plan/kernel.js";
+import { divideExactly, type Size, sameSize } from "../../ir/types/size.js";
 import { type Expression, type Expressions, subexpressions } from "./expression.js";
 
 /** The loop of one stored node. A map is over `inner` alone, and a reduction over `row` and `inner`. */

@@ -1,7 +1,8 @@
 /** Writes a layout of maps and reductions out as one kernel. */
-import { bytesOf } from "../../ir/dtype.js";
-import type { BufferId, Kernel, Phase } from "../../ir/kernel.js";
-import { divideExactly, provablyAtMost, type Size, upperBound } from "../../ir/size.js";
+
+import type { BufferId, Kernel, Phase } from "../../ir/plan/kernel.js";
+import { bytesOf } from "../../ir/types/dtype.js";
+import { divideExactly, provablyAtMost, type Size, upperBound } from "../../ir/types/size.js";
 import { type Expression, type Expressions, subexpressions } from "./expression.js";
 import { KernelWriter } from "./kernel-writer.js";
 import { type Layout, type Placed, splitInner } from "./layout.js";

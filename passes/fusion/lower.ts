@@ -1,11 +1,12 @@
 /** Turns the nodes that fuse into one stored node into scalar expressions. Views become index arithmetic. */
-import { isCheckedAgainst } from "../../ir/conditions.js";
-import { isReal, type RealDType } from "../../ir/dtype.js";
-import type { BufferId } from "../../ir/kernel.js";
+
 import type { Node, Op, OpKind } from "../../ir/node.js";
-import type { Buffer } from "../../ir/plan.js";
-import type { RealScalarOp, ScalarOp } from "../../ir/scalar-ops.js";
-import { provablyAtMost, type Shape, type Size, subtractSizes } from "../../ir/size.js";
+import { isCheckedAgainst } from "../../ir/ops/conditions.js";
+import type { RealScalarOp, ScalarOp } from "../../ir/ops/scalar-ops.js";
+import type { BufferId } from "../../ir/plan/kernel.js";
+import type { Buffer } from "../../ir/plan/plan.js";
+import { isReal, type RealDType } from "../../ir/types/dtype.js";
+import { provablyAtMost, type Shape, type Size, subtractSizes } from "../../ir/types/size.js";
 import { type Expression, Expressions } from "./expression.js";
 import { storageOf } from "./roots.js";
 

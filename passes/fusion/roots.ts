@@ -1,9 +1,9 @@
 /** Decides which nodes are stored in buffers. All others are computed inside their consumers' loops. */
 import { symbolsOf } from "../../ir/graph.js";
 import type { Graph, Node } from "../../ir/node.js";
-import { OPS } from "../../ir/ops.js";
-import { SCALAR_OPS } from "../../ir/scalar-ops.js";
-import { productOf, sameSize } from "../../ir/size.js";
+import { SCALAR_OPS } from "../../ir/ops/scalar-ops.js";
+import { OPS } from "../../ir/ops/table.js";
+import { productOf, sameSize } from "../../ir/types/size.js";
 
 /** Work of at most this cost is repeated rather than stored: it is about one trip to memory. */
 const RECOMPUTE_LIMIT = 12;

@@ -1,5 +1,5 @@
-import type { BufferId, Kernel } from "../../ir/kernel.js";
-import type { Step } from "../../ir/plan.js";
+import type { BufferId, Kernel } from "../../ir/plan/kernel.js";
+import type { Step } from "../../ir/plan/plan.js";
 
 /** The fields of a step that touches no buffer. Later passes fill in `frees`, `nodes` and `reasons`. */
 export const BLANK = { reads: [], writes: [], frees: [], nodes: [], reasons: [] } as const;

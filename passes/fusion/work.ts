@@ -1,10 +1,10 @@
 /** What each stored node takes to compute: a loop that may be shared, or steps of its own. */
 import { axesOf } from "../../ir/build.js";
-import { isCheckedAgainst } from "../../ir/conditions.js";
-import type { Axis, BufferId, KernelForm } from "../../ir/kernel.js";
 import { type Graph, type Node, type Op, type OpKind, UNIQUE_RESULTS } from "../../ir/node.js";
-import type { Plan, Step, View } from "../../ir/plan.js";
-import { addSizes, productOf, type Size } from "../../ir/size.js";
+import { isCheckedAgainst } from "../../ir/ops/conditions.js";
+import type { Axis, BufferId, KernelForm } from "../../ir/plan/kernel.js";
+import type { Plan, Step, View } from "../../ir/plan/plan.js";
+import { addSizes, productOf, type Size } from "../../ir/types/size.js";
 import type { Expression } from "./expression.js";
 import { KernelWriter } from "./kernel-writer.js";
 import { place, type Stage } from "./layout.js";

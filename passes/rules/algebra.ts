@@ -1,8 +1,8 @@
 /** Identities that hold for every value. `x * 0`, `x - x` and float `x + 0` do not, so they stay. */
 import { broadcast, map, reshape } from "../../ir/build.js";
-import { isFloat } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
-import type { ScalarOp } from "../../ir/scalar-ops.js";
+import type { ScalarOp } from "../../ir/ops/scalar-ops.js";
+import { isFloat } from "../../ir/types/dtype.js";
 import { type Rule, rule } from "../rewrite.js";
 import { isLiteral, literalOf } from "./patterns.js";
 

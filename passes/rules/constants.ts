@@ -1,9 +1,9 @@
 /** Constant folding, of the ops whose results are the same bits everywhere. */
 import { literal, make } from "../../ir/build.js";
 import { asNodeSymbol } from "../../ir/node.js";
-import { SCALAR_OPS } from "../../ir/scalar-ops.js";
-import { applyScalarOp, castScalar } from "../../ir/scalar-semantics.js";
-import { asSymbol } from "../../ir/size.js";
+import { SCALAR_OPS } from "../../ir/ops/scalar-ops.js";
+import { applyScalarOp, castScalar } from "../../ir/ops/scalar-semantics.js";
+import { asSymbol } from "../../ir/types/size.js";
 import { type Rule, rule } from "../rewrite.js";
 import { literalOf } from "./patterns.js";
 

@@ -1,6 +1,6 @@
 /** Replaces the ops that have no kernel of their own, or a better one for these shapes. */
 import { broadcast, concat, map, reduce, reshape, slice } from "../../ir/build.js";
-import { minSize, subtractSizes, upperBound } from "../../ir/size.js";
+import { minSize, subtractSizes, upperBound } from "../../ir/types/size.js";
 import { type Rule, rule } from "../rewrite.js";
 
 /** Packing panels does not pay for a product with no more elements than this. */

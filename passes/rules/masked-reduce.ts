@@ -1,6 +1,6 @@
 /** A reduction over a selection is one predicated pass over the whole array. */
 import { literal, map, reduce } from "../../ir/build.js";
-import { identityOf } from "../../ir/scalar-semantics.js";
+import { identityOf } from "../../ir/ops/scalar-semantics.js";
 import { type Rule, rule } from "../rewrite.js";
 
 export const MASKED_REDUCE_RULES: readonly Rule[] = [

@@ -1,8 +1,8 @@
 /** Uses what is known of sorted and distinct values, and of the positions that they give. */
 import { assume, full, iota, make, result } from "../../ir/build.js";
-import { isFloat } from "../../ir/dtype.js";
 import { asNodeSymbol, type Node, UNIQUE_RESULTS } from "../../ir/node.js";
-import { asSymbol, provablyAtMost, type Size } from "../../ir/size.js";
+import { isFloat } from "../../ir/types/dtype.js";
+import { asSymbol, provablyAtMost, type Size } from "../../ir/types/size.js";
 import { type Rule, rule } from "../rewrite.js";
 import { uniqueBehind } from "./patterns.js";
 

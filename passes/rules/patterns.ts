@@ -1,8 +1,9 @@
 /** Shapes of subgraph that several rules look for. */
-import type { Scalar } from "../../ir/dtype.js";
+
 import type { OpKind } from "../../ir/node.js";
 import { type Node, UNIQUE_RESULTS, type UniqueResult } from "../../ir/node.js";
-import { OPS } from "../../ir/ops.js";
+import { OPS } from "../../ir/ops/table.js";
+import type { Scalar } from "../../ir/types/dtype.js";
 import { type Rule, rule } from "../rewrite.js";
 
 /** The 0-d node that gives all of a node's elements, if there is one. */

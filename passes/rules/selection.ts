@@ -1,7 +1,7 @@
 /** Moves work across a selection by a mask, so that it fuses with it or needs no selection at all. */
 import { make, map } from "../../ir/build.js";
 import { asNodeSymbol, type Node } from "../../ir/node.js";
-import { asSymbol, sameShape } from "../../ir/size.js";
+import { asSymbol, sameShape } from "../../ir/types/size.js";
 import { type Rule, rule } from "../rewrite.js";
 import { elementwiseRules, uniformOf } from "./patterns.js";
 

@@ -1,8 +1,8 @@
 /** Views that compose or vanish, and checks that the sizes prove. */
 import { broadcast, concat, make, reduce, reshape, slice, transpose } from "../../ir/build.js";
-import { conditionsOf } from "../../ir/conditions.js";
 import type { Node } from "../../ir/node.js";
-import { sameShape } from "../../ir/size.js";
+import { conditionsOf } from "../../ir/ops/conditions.js";
+import { sameShape } from "../../ir/types/size.js";
 import { type Rule, rule } from "../rewrite.js";
 import { elementwiseRules, uniformOf } from "./patterns.js";
 

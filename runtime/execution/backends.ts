@@ -1,6 +1,6 @@
 /** The compiled backends. Importing `lazuli/native` offers one more. */
 import { ValueError } from "../../ir/errors.js";
-import type { Step } from "../../ir/plan.js";
+import type { Step } from "../../ir/plan/plan.js";
 import type { Backend } from "../settings.js";
 import type { Environment } from "./execute.js";
 import { type Target, WASM } from "./target.js";

@@ -1,6 +1,6 @@
-import { bytesOf, type DType } from "../../ir/dtype.js";
 import { MemoryError } from "../../ir/errors.js";
-import { formatShape } from "../../ir/size.js";
+import { bytesOf, type DType } from "../../ir/types/dtype.js";
+import { formatShape } from "../../ir/types/size.js";
 import { MAX_EXTENT } from "../kernels/limits.js";
 import { elementCount } from "../memory/elements.js";
 import { heap } from "../memory/heap.js";
@@ -25,7 +25,7 @@ export class Block {
     const count = elementCount(shape);
     if (count <= MAX_EXTENT) return Block.ofBytes(count * bytesOf(dtype));
     throw new MemoryError(
-      `A step needs ${formatBytes(count * bytesOf(dtype))} for ${dtype}${formatShape(shape)}, but an ` +
+      `a step needs ${formatBytes(count * bytesOf(dtype))} for ${dtype}${formatShape(shape)}, but an ` +
         `array holds at most ${MAX_EXTENT} elements and 4 GiB. Work on smaller pieces.`,
     );
   }

@@ -1,6 +1,6 @@
 /** Control flow: the host runs a subplan for each step. Each function takes over its operands. */
-import { expectShape } from "../../ir/conditions.js";
-import type { Plan, Step } from "../../ir/plan.js";
+import { expectShape } from "../../ir/ops/conditions.js";
+import type { Plan, Step } from "../../ir/plan/plan.js";
 import { heap } from "../memory/heap.js";
 import { Block, type Held, releaseAll } from "./block.js";
 

@@ -1,6 +1,6 @@
 /** Runs a plan's steps in order. */
-import { enforce, expectShape, withinBounds } from "../../ir/conditions.js";
-import type { Plan, Step } from "../../ir/plan.js";
+import { enforce, expectShape, withinBounds } from "../../ir/ops/conditions.js";
+import type { Plan, Step } from "../../ir/plan/plan.js";
 import { heap } from "../memory/heap.js";
 import type { Held } from "./block.js";
 import { type Execute, runCond, runScan, runWhile } from "./control.js";

@@ -1,6 +1,12 @@
-import type { BufferId } from "../../ir/kernel.js";
-import type { Plan, View } from "../../ir/plan.js";
-import { evaluateSize, isStatic, type Shape, type Size, type SizeSymbol } from "../../ir/size.js";
+import type { BufferId } from "../../ir/plan/kernel.js";
+import type { Plan, View } from "../../ir/plan/plan.js";
+import {
+  evaluateSize,
+  isStatic,
+  type Shape,
+  type Size,
+  type SizeSymbol,
+} from "../../ir/types/size.js";
 import { Block, type Held } from "./block.js";
 
 /** One run of a plan: the blocks of its buffers, and the sizes that are known so far. */

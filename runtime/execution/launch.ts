@@ -1,10 +1,10 @@
 /** Runs one kernel step: binds its arguments, runs its host code, and turns faults into errors. */
 import { MAX_SIZE } from "../../ir/build.js";
-import { indexError } from "../../ir/conditions.js";
-import { bytesOf, type RealDType } from "../../ir/dtype.js";
 import { failureError, LazuliError } from "../../ir/errors.js";
-import type { Argument, Kernel, Slot } from "../../ir/kernel.js";
-import type { Step } from "../../ir/plan.js";
+import { indexError } from "../../ir/ops/conditions.js";
+import type { Argument, Kernel, Slot } from "../../ir/plan/kernel.js";
+import type { Step } from "../../ir/plan/plan.js";
+import { bytesOf, type RealDType } from "../../ir/types/dtype.js";
 import {
   FAULT,
   FAULT_RECORD_BYTES,

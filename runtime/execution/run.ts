@@ -1,6 +1,7 @@
 /** The border between values and a run: brings inputs into wasm memory, and results out as values. */
-import { type DType, isComplex, storageOf } from "../../ir/dtype.js";
-import type { Plan } from "../../ir/plan.js";
+
+import type { Plan } from "../../ir/plan/plan.js";
+import { type DType, isComplex, storageOf } from "../../ir/types/dtype.js";
 import { mergeWords, recode, type Words } from "../memory/dictionary.js";
 import { arrayTypeOf, copyInto, type TypedArray } from "../memory/elements.js";
 import { heap, SMALL_BYTES } from "../memory/heap.js";

@@ -1,6 +1,7 @@
 /** Reductions and running totals down the columns of matrices. Rows are read in order, in strips. */
-import { bytesOf } from "../../ir/dtype.js";
-import type { KernelCode } from "../../ir/kernel.js";
+
+import type { KernelCode } from "../../ir/plan/kernel.js";
+import { bytesOf } from "../../ir/types/dtype.js";
 import { loop, vectorLoop, when } from "../language/control.js";
 import type { Pointer } from "../language/memory.js";
 import { constant, type Value, variable } from "../language/value.js";

@@ -1,6 +1,7 @@
 /** Entry points: the routines that a kernel's host code launches, once per task. */
-import type { RealDType } from "../../ir/dtype.js";
-import type { Slot } from "../../ir/kernel.js";
+
+import type { Slot } from "../../ir/plan/kernel.js";
+import type { RealDType } from "../../ir/types/dtype.js";
 import type { Target } from "../execution/target.js";
 import { buildRoutine, exit, loop, routine, when } from "../language/control.js";
 import { Pointer } from "../language/memory.js";

@@ -1,6 +1,6 @@
 /** The host code of each kind of kernel, cached by its code. */
 import { BoundedCache } from "../../ir/cache.js";
-import type { KernelCode, KernelKind } from "../../ir/kernel.js";
+import type { KernelCode, KernelKind } from "../../ir/plan/kernel.js";
 import { counters } from "../settings.js";
 import { compileColumns, compileCumulative } from "./columns.js";
 import type { Runner } from "./entry.js";

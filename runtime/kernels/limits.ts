@@ -11,7 +11,7 @@ export function checkExtent(outer: number, inner: number): number {
   if (outer <= MAX_EXTENT && inner <= MAX_EXTENT && outer * inner <= MAX_VISITS)
     return outer * inner;
   throw new MemoryError(
-    `A step spans ${outer * inner} elements, but an array holds at most ${MAX_EXTENT}. ` +
+    `a step spans ${outer * inner} elements, but an array holds at most ${MAX_EXTENT}. ` +
       "Work on smaller pieces.",
   );
 }

@@ -1,6 +1,7 @@
 /** The terms that check or find positions. */
-import { isFloat, isUnsigned, type RealDType } from "../../ir/dtype.js";
-import type { TermOp } from "../../ir/kernel.js";
+
+import type { TermOp } from "../../ir/plan/kernel.js";
+import { isFloat, isUnsigned, type RealDType } from "../../ir/types/dtype.js";
 import { repeatWhile, when } from "../language/control.js";
 import type { Pointer } from "../language/memory.js";
 import { isWideType } from "../language/syntax.js";

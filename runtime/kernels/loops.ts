@@ -1,5 +1,5 @@
 /** Fused maps and reductions: by rows, or as one row that the threads share. */
-import type { KernelCode, Phase, Term } from "../../ir/kernel.js";
+import type { KernelCode, Phase, Term } from "../../ir/plan/kernel.js";
 import {
   endOfVectors,
   loop,

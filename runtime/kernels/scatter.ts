@@ -2,8 +2,9 @@
  * Updates at positions that may repeat. One thread applies them in order, so the last `set` wins.
  * Many accumulating updates to few elements are cut into parts, each with its own table of totals.
  */
-import { bytesOf } from "../../ir/dtype.js";
-import type { KernelCode } from "../../ir/kernel.js";
+
+import type { KernelCode } from "../../ir/plan/kernel.js";
+import { bytesOf } from "../../ir/types/dtype.js";
 import { loop, vectorLoop, when } from "../language/control.js";
 import type { Pointer } from "../language/memory.js";
 import { constant, type Value, variable } from "../language/value.js";

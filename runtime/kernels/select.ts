@@ -1,6 +1,6 @@
 /** Selection by a mask, in two kernels: count each block, then compact each block to its offset. */
-import { expectShape } from "../../ir/conditions.js";
-import { type KernelCode, SELECT_BLOCK } from "../../ir/kernel.js";
+import { expectShape } from "../../ir/ops/conditions.js";
+import { type KernelCode, SELECT_BLOCK } from "../../ir/plan/kernel.js";
 import { vectorLoop, when } from "../language/control.js";
 import { acrossLanes, constant, type Value, variable } from "../language/value.js";
 import { heap } from "../memory/heap.js";

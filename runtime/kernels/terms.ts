@@ -1,7 +1,8 @@
 /** Lowers a kernel's fused terms to the kernel language, each in the outermost loop that can hold it. */
-import { bytesOf } from "../../ir/dtype.js";
-import type { Axis, Store, Term, TermId } from "../../ir/kernel.js";
-import { SCALAR_OPS } from "../../ir/scalar-ops.js";
+
+import { SCALAR_OPS } from "../../ir/ops/scalar-ops.js";
+import type { Axis, Store, Term, TermId } from "../../ir/plan/kernel.js";
+import { bytesOf } from "../../ir/types/dtype.js";
 import { Pointer } from "../language/memory.js";
 import { type Machine, typeFor } from "../language/syntax.js";
 import { ramp, type Value } from "../language/value.js";

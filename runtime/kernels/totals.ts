@@ -1,7 +1,8 @@
 /** Running totals. Floats are totalled in float64, which keeps long float32 sums accurate. */
-import { isFloat, type RealDType } from "../../ir/dtype.js";
-import type { Combiner } from "../../ir/scalar-ops.js";
-import { identityOf } from "../../ir/scalar-semantics.js";
+
+import type { Combiner } from "../../ir/ops/scalar-ops.js";
+import { identityOf } from "../../ir/ops/scalar-semantics.js";
+import { isFloat, type RealDType } from "../../ir/types/dtype.js";
 import { typeFor } from "../language/syntax.js";
 import { acrossLanes, constant, select, type Value, variable } from "../language/value.js";
 import { lowerScalarOp } from "../math/scalar-ops.js";

@@ -1,5 +1,5 @@
 /** Typed access to the shared memory. Nothing here checks an index: the kernel must. */
-import { bytesOf, type RealDType } from "../../ir/dtype.js";
+import { bytesOf, type RealDType } from "../../ir/types/dtype.js";
 import { emit } from "./scope.js";
 import { type Place, type Table, typeFor } from "./syntax.js";
 import { coerce, lanesOf, type Operand, Value } from "./value.js";

@@ -2,7 +2,7 @@
  * The kernel language as data: structured statements over typed registers. An emitter turns it into
  * code for one target. Every operator has one meaning on all targets, apart from `multiplyAdd`.
  */
-import type { RealDType } from "../../ir/dtype.js";
+import type { RealDType } from "../../ir/types/dtype.js";
 
 /** What a register holds in each lane. Narrower integers exist only in memory. */
 export type Type = "bool" | "int32" | "uint32" | "int64" | "uint64" | "float32" | "float64";

@@ -1,5 +1,5 @@
 /** The two float formats, and the steps that the functions on them share. */
-import type { FloatDType } from "../../ir/dtype.js";
+import type { FloatDType } from "../../ir/types/dtype.js";
 import { when } from "../language/control.js";
 import type { Type } from "../language/syntax.js";
 import { constant, perLane, select, type Value, variable } from "../language/value.js";

@@ -1,5 +1,5 @@
 /** Integer ops that take more than one operator. Narrow integers are held extended, in int32. */
-import { bitsOf, isBigInt, isInteger, isSigned, type RealDType } from "../../ir/dtype.js";
+import { bitsOf, isBigInt, isInteger, isSigned, type RealDType } from "../../ir/types/dtype.js";
 import { repeatWhile } from "../language/control.js";
 import { isWideType } from "../language/syntax.js";
 import { constant, lanesOf, select, type Value, variable } from "../language/value.js";

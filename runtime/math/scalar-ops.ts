@@ -1,6 +1,13 @@
 /** Each scalar op of the IR in the kernel language. It works on scalars and vectors alike. */
-import { integerRange, isFloat, isInteger, isSigned, type RealDType } from "../../ir/dtype.js";
-import type { RealScalarOp } from "../../ir/scalar-ops.js";
+
+import type { RealScalarOp } from "../../ir/ops/scalar-ops.js";
+import {
+  integerRange,
+  isFloat,
+  isInteger,
+  isSigned,
+  type RealDType,
+} from "../../ir/types/dtype.js";
 import { typeFor } from "../language/syntax.js";
 import { select, type Value } from "../language/value.js";
 import { exp, expm1 } from "./exponential.js";

@@ -2,7 +2,7 @@
  * Strings reach kernels as int32 codes into a sorted dictionary, so that codes compare as the
  * strings do. No op makes a new string, so one merged dictionary serves a whole run.
  */
-import { compareScalars } from "../../ir/scalar-semantics.js";
+import { compareScalars } from "../../ir/ops/scalar-semantics.js";
 
 /** Distinct strings in code point order. The first is always "", so that code 0 is the pad. */
 export type Words = readonly string[];

@@ -1,5 +1,5 @@
 /** The typed arrays that hold each dtype's elements. */
-import { type DType, type RealDType, storageOf } from "../../ir/dtype.js";
+import { type DType, type RealDType, storageOf } from "../../ir/types/dtype.js";
 
 export const ARRAY_TYPES = {
   bool: Uint8Array,

@@ -1,5 +1,5 @@
 /** The one wasm memory that all kernels share, and the allocator of its address space. */
-import type { RealDType } from "../../ir/dtype.js";
+import type { RealDType } from "../../ir/types/dtype.js";
 import { ADDRESS_SPACE } from "../settings.js";
 import { ARRAY_TYPES } from "./elements.js";
 

@@ -189,7 +189,7 @@ export function allocate(bytes: number): number {
   const address = (bytes <= 1024 && heap.takeWarm(bytes)) || tryAllocate(bytes);
   if (address !== 0) return address;
   throw new MemoryError(
-    `A step needs ${formatBytes(bytes)} beside the ${formatBytes(heap.used)} that it holds, ` +
+    `a step needs ${formatBytes(bytes)} beside the ${formatBytes(heap.used)} that it holds, ` +
       `but the limit is ${formatBytes(settings.memoryLimit)}. Work on smaller pieces, use a ` +
       "narrower dtype, or raise configure({ memoryLimit }), which can be at most 4 GiB.",
   );

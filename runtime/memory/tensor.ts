@@ -1,6 +1,6 @@
-import { type DType, isComplex, type Scalar } from "../../ir/dtype.js";
 import type { Value } from "../../ir/node.js";
-import { asComplex } from "../../ir/scalar-semantics.js";
+import { asComplex } from "../../ir/ops/scalar-semantics.js";
+import { type DType, isComplex, type Scalar } from "../../ir/types/dtype.js";
 import { encodeWords, type Words } from "./dictionary.js";
 import { arrayTypeOf, bytesIn, elementCount, type TypedArray, viewAs } from "./elements.js";
 import { SMALL_BYTES } from "./heap.js";

@@ -1,7 +1,7 @@
 /** The native backend: large kernels run as C, and the rest as wasm. */
 import { LazuliError } from "../../ir/errors.js";
-import type { Kernel } from "../../ir/kernel.js";
-import { lowerBound, type Size, upperBound } from "../../ir/size.js";
+import type { Kernel } from "../../ir/plan/kernel.js";
+import { lowerBound, type Size, upperBound } from "../../ir/types/size.js";
 import { type CompiledBackend, environments } from "../execution/backends.js";
 import { type Target, WASM } from "../execution/target.js";
 import { buildRoutine } from "../language/control.js";

@@ -2,8 +2,8 @@
  * Whether a kernel is worth running natively. That depends on its code and its sizes alone, never
  * on what has been compiled or timed, so a program gives the same bits at every run.
  */
-import type { Kernel, KernelForm, Slot } from "../../ir/kernel.js";
-import type { Size } from "../../ir/size.js";
+import type { Kernel, KernelForm, Slot } from "../../ir/plan/kernel.js";
+import type { Size } from "../../ir/types/size.js";
 import { costOf, lanesFor } from "../kernels/terms.js";
 import type { Machine } from "../language/syntax.js";
 import { WASM_MACHINE } from "../wasm/emit.js";

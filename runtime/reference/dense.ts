@@ -1,7 +1,7 @@
 /** The reference interpreter's arrays: plain JS lists, addressed by coordinates. */
 import { MAX_SIZE } from "../../ir/build.js";
-import type { Scalar } from "../../ir/dtype.js";
 import { MemoryError } from "../../ir/errors.js";
+import type { Scalar } from "../../ir/types/dtype.js";
 import { elementCount } from "../memory/elements.js";
 
 export type Coordinates = readonly number[];
@@ -43,7 +43,7 @@ export function forEachIn(
   const count = elementCount(shape);
   if (count > MAX_ELEMENTS) {
     throw new MemoryError(
-      `The reference backend holds at most ${MAX_ELEMENTS} elements in an array, not ${count}`,
+      `the reference backend holds at most ${MAX_ELEMENTS} elements in an array, not ${count}`,
     );
   }
   const at = shape.map(() => 0);

@@ -1,7 +1,8 @@
 /** Runs an unoptimised graph node by node. It is the compiler's oracle, and a debugging backend. */
-import { conditionsOf, enforce, expectShape, withinBounds } from "../../ir/conditions.js";
+
 import { asNodeSymbol, type Graph, type Node, type Op } from "../../ir/node.js";
-import { evaluateSize, type Size } from "../../ir/size.js";
+import { conditionsOf, enforce, expectShape, withinBounds } from "../../ir/ops/conditions.js";
+import { evaluateSize, type Size } from "../../ir/types/size.js";
 import { Tensor } from "../memory/tensor.js";
 import { type Dense, rowOf } from "./dense.js";
 import { type Context, MEANINGS, type PlainKind } from "./meanings.js";

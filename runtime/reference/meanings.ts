@@ -1,11 +1,12 @@
 /** What each op with one result computes, in the plainest way. */
-import { indexError } from "../../ir/conditions.js";
-import { type DType, isFloat, type Scalar } from "../../ir/dtype.js";
+
 import { failureError } from "../../ir/errors.js";
 import type { Node, Op, OpKind } from "../../ir/node.js";
-import type { Combiner } from "../../ir/scalar-ops.js";
-import { applyScalarOp, castScalar, identityOf } from "../../ir/scalar-semantics.js";
-import type { Size } from "../../ir/size.js";
+import { indexError } from "../../ir/ops/conditions.js";
+import type { Combiner } from "../../ir/ops/scalar-ops.js";
+import { applyScalarOp, castScalar, identityOf } from "../../ir/ops/scalar-semantics.js";
+import { type DType, isFloat, type Scalar } from "../../ir/types/dtype.js";
+import type { Size } from "../../ir/types/size.js";
 import { viewAs } from "../memory/elements.js";
 import { Tensor } from "../memory/tensor.js";
 import {

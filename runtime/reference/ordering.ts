@@ -1,7 +1,8 @@
 /** Sorting and grouping by comparison, as the definitions state them. */
-import type { Scalar } from "../../ir/dtype.js";
+
 import { UNIQUE_RESULTS } from "../../ir/node.js";
-import { compareScalars } from "../../ir/scalar-semantics.js";
+import { compareScalars } from "../../ir/ops/scalar-semantics.js";
+import type { Scalar } from "../../ir/types/dtype.js";
 import { type Dense, rowOf, scalar, vector } from "./dense.js";
 
 const stableOrder = (length: number, compare: (a: number, b: number) => number): number[] =>

@@ -1,6 +1,6 @@
 /** Loads and stores of the kernel language as wasm instructions. */
 
-import { bytesOf, isSigned, type RealDType } from "../../ir/dtype.js";
+import { bytesOf, isSigned, type RealDType } from "../../ir/types/dtype.js";
 import { type Place, type Statement, type Table, typeFor } from "../language/syntax.js";
 import { times } from "../language/times.js";
 import { type Assembler, lanesPerLocal, scalarType } from "./assembler.js";

@@ -1,8 +1,8 @@
 /** Checks of the arguments that are not arrays: options, axes, sizes and dtypes. */
 import { MAX_SIZE } from "../../ir/build.js";
-import { DTYPES, type DType, isDType } from "../../ir/dtype.js";
 import { DTypeError, MemoryError, ShapeError, ValueError } from "../../ir/errors.js";
-import { Dim, type Shape, type Size } from "../../ir/size.js";
+import { DTYPES, type DType, isDType } from "../../ir/types/dtype.js";
+import { Dim, type Shape, type Size } from "../../ir/types/size.js";
 
 /** A short description of a bad argument, for an error message. */
 export function describe(value: unknown): string {

@@ -2,7 +2,7 @@
 import { assume, broadcast } from "../../ir/build.js";
 import { ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape, type Shape, type Size, sameShape } from "../../ir/size.js";
+import { formatShape, type Shape, type Size, sameShape } from "../../ir/types/size.js";
 
 /** The shape that others broadcast to. Of a number and a `Dim`, it takes the number. */
 export function commonShape(call: string, shapes: readonly Shape[]): Shape {

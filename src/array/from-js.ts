@@ -1,4 +1,7 @@
 /** Copies JS data into a tensor: scalars, typed arrays and nested lists of them. */
+
+import { DTypeError, ShapeError } from "../../ir/errors.js";
+import { castScalar } from "../../ir/ops/scalar-semantics.js";
 import {
   type Complex,
   type DType,
@@ -10,9 +13,7 @@ import {
   isFloat,
   isInteger,
   type Scalar,
-} from "../../ir/dtype.js";
-import { DTypeError, ShapeError } from "../../ir/errors.js";
-import { castScalar } from "../../ir/scalar-semantics.js";
+} from "../../ir/types/dtype.js";
 import type { TypedArray } from "../../runtime/memory/elements.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
 import { describe, isHandle, MAX_RANK } from "./arguments.js";

@@ -1,7 +1,7 @@
 /** Keeps the formulas of symbolic sizes short, which a loop of slices and joins could double. */
 import { map, sizeFrom, sizeValue, slice } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
-import { type Size, sizeKey } from "../../ir/size.js";
+import { type Size, sizeKey } from "../../ir/types/size.js";
 
 /** Room for a few dozen symbols. */
 const MAX_KEY_LENGTH = 256;

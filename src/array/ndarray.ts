@@ -1,9 +1,9 @@
 import { data, sizeValue } from "../../ir/build.js";
-import type { DType } from "../../ir/dtype.js";
 import { DTypeError, ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { formatType } from "../../ir/print.js";
-import { formatShape, isStatic, productOf, type Shape } from "../../ir/size.js";
+import type { DType } from "../../ir/types/dtype.js";
+import { formatShape, isStatic, productOf, type Shape } from "../../ir/types/size.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
 import { read } from "../compute.js";
 import { knownValue } from "../engine/survey.js";

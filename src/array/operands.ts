@@ -1,5 +1,7 @@
 /** From the arguments of a public function to nodes, and back to handles. */
 import { assert, cast, data, literal, map, sizeValue } from "../../ir/build.js";
+import { DTypeError } from "../../ir/errors.js";
+import type { Node } from "../../ir/node.js";
 import {
   type DType,
   integerRange,
@@ -7,10 +9,8 @@ import {
   isInteger,
   partOf,
   type Scalar,
-} from "../../ir/dtype.js";
-import { DTypeError } from "../../ir/errors.js";
-import type { Node } from "../../ir/node.js";
-import { Dim } from "../../ir/size.js";
+} from "../../ir/types/dtype.js";
+import { Dim } from "../../ir/types/size.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
 import { converterTo, dtypeOfScalar, isScalar, tensorFromJs } from "./from-js.js";
 import { NDArray } from "./ndarray.js";

@@ -1,5 +1,7 @@
 /** NumPy 2's promotion of several operands, in which JS scalars are weak. */
 import { cast, map } from "../../ir/build.js";
+import { DTypeError } from "../../ir/errors.js";
+import type { Node } from "../../ir/node.js";
 import {
   type DType,
   integerRange,
@@ -9,9 +11,7 @@ import {
   isInteger,
   isSigned,
   promoteTypes,
-} from "../../ir/dtype.js";
-import { DTypeError } from "../../ir/errors.js";
-import type { Node } from "../../ir/node.js";
+} from "../../ir/types/dtype.js";
 import { dtypeOfScalar, fitsDType, isComplexScalar } from "./from-js.js";
 import { NDArray, type Weak } from "./ndarray.js";
 import { convert, toNode, toNodeOf } from "./operands.js";

@@ -1,7 +1,8 @@
 /** Copies a tensor out as JS values, and writes it as text. */
-import { isBigInt, type Scalar } from "../../ir/dtype.js";
+
 import { ValueError } from "../../ir/errors.js";
 import { scalarKey } from "../../ir/fingerprint.js";
+import { isBigInt, type Scalar } from "../../ir/types/dtype.js";
 import { elementCount, type TypedArray } from "../../runtime/memory/elements.js";
 import type { Tensor } from "../../runtime/memory/tensor.js";
 import type { NestedArray } from "./types.js";
@@ -39,17 +40,25 @@ export const toFlat = (tensor: Tensor): TypedArray | string[] =>
 /** An array of more elements than this shows only `EDGE` positions at each end of a long axis. */
 const MAX_SHOWN = 100;
 const EDGE = 3;
+/** Many short axes would still show too much, so every list ends once this many are out. */
+const MAX_WRITTEN = 1000;
 
 export function formatValues(tensor: Tensor): string {
   const { shape, dtype } = tensor;
   if (tensor.size === 0) return "[]";
   const read = tensor.reader();
   const edge = tensor.size <= MAX_SHOWN ? Infinity : EDGE;
+  let written = 0;
   const format = (axis: number, offset: number): string => {
+    written++;
     if (axis === shape.length) return formatScalar(read(offset), /32|complex64/.test(dtype));
     const stride = elementCount(shape.slice(axis + 1));
     const items: string[] = [];
     for (let at = 0; at < shape[axis]; at++) {
+      if (written > MAX_WRITTEN) {
+        items.push("…");
+        break;
+      }
       if (at === edge && shape[axis] > 2 * edge) {
         items.push("…");
         at = shape[axis] - edge;

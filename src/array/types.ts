@@ -8,8 +8,8 @@ import type {
   Scalar,
   SignedDType,
   UnsignedDType,
-} from "../../ir/dtype.js";
-import type { Dim, Shape } from "../../ir/size.js";
+} from "../../ir/types/dtype.js";
+import type { Dim, Shape } from "../../ir/types/size.js";
 import type { TypedArray } from "../../runtime/memory/elements.js";
 
 export type Nested<T> = T | readonly Nested<T>[];

@@ -1,9 +1,9 @@
 /** Arguments that must hold whole numbers: indices, counts and sizes, as JS data or as arrays. */
 import { assert, cast, map, sizeFrom } from "../../ir/build.js";
-import { isFloat, isInteger, type Scalar } from "../../ir/dtype.js";
 import { type Failure, failureError, IndexError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { Dim, formatShape, type Size } from "../../ir/size.js";
+import { isFloat, isInteger, type Scalar } from "../../ir/types/dtype.js";
+import { Dim, formatShape, type Size } from "../../ir/types/size.js";
 import { knownValue } from "../engine/survey.js";
 import { checkSize } from "./arguments.js";
 import { NDArray } from "./ndarray.js";

@@ -1,5 +1,5 @@
 /** From the inputs on the command line to the arguments of a saved function. */
-import { isBigInt, promoteTypes } from "../../ir/dtype.js";
+import { isBigInt, promoteTypes } from "../../ir/types/dtype.js";
 import { describe } from "../array/arguments.js";
 import { NDArray } from "../array/ndarray.js";
 import { toNodeOf, wrap } from "../array/operands.js";

@@ -14,9 +14,9 @@ import {
   unique,
   zeros,
 } from "../../ir/build.js";
-import { isComplex, isFloat } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
-import { productOf } from "../../ir/size.js";
+import { isComplex, isFloat } from "../../ir/types/dtype.js";
+import { productOf } from "../../ir/types/size.js";
 import { isNan } from "../functions/formula.js";
 
 /** Where either part of a complex array is NaN. */

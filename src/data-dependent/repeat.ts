@@ -18,7 +18,7 @@ import {
 } from "../../ir/build.js";
 import { ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { Dim, formatShape, multiplySizes, type Size, subtractSizes } from "../../ir/size.js";
+import { Dim, formatShape, multiplySizes, type Size, subtractSizes } from "../../ir/types/size.js";
 import { nonEmpty } from "../../passes/lookups.js";
 import { checkOptions, checkSize } from "../array/arguments.js";
 import { stretch } from "../array/broadcasting.js";

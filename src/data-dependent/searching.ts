@@ -12,10 +12,10 @@ import {
   slice,
   zeros,
 } from "../../ir/build.js";
-import { isComplex } from "../../ir/dtype.js";
 import { ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape, lowerBound, productOf } from "../../ir/size.js";
+import { isComplex } from "../../ir/types/dtype.js";
+import { formatShape, lowerBound, productOf } from "../../ir/types/size.js";
 import { nonEmpty } from "../../passes/lookups.js";
 import { checkChoice, checkFlag, checkOptions } from "../array/arguments.js";
 import { conform } from "../array/broadcasting.js";

@@ -1,11 +1,11 @@
 /** Reductions by group number. Each is one scatter, and the mean is two. */
 import { assert, broadcast, cast, full, MAX_SIZE, map, reduce, sizeFrom } from "../../ir/build.js";
-import { type ComplexDType, type DType, isComplex, isFloat, isReal } from "../../ir/dtype.js";
 import { ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import type { Combiner } from "../../ir/scalar-ops.js";
-import { identityOf } from "../../ir/scalar-semantics.js";
-import { formatShape, maxSize, type Size } from "../../ir/size.js";
+import type { Combiner } from "../../ir/ops/scalar-ops.js";
+import { identityOf } from "../../ir/ops/scalar-semantics.js";
+import { type ComplexDType, type DType, isComplex, isFloat, isReal } from "../../ir/types/dtype.js";
+import { formatShape, maxSize, type Size } from "../../ir/types/size.js";
 import { checkOptions } from "../array/arguments.js";
 import { conform } from "../array/broadcasting.js";
 import type { NDArray } from "../array/ndarray.js";

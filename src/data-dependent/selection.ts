@@ -17,7 +17,7 @@ import {
 } from "../../ir/build.js";
 import { ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape, productOf, sameSize } from "../../ir/size.js";
+import { formatShape, productOf, sameSize } from "../../ir/types/size.js";
 import { checkAxis, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert, toNode, toNodeOf, wrap } from "../array/operands.js";

@@ -1,7 +1,7 @@
 /** Stable sorting. NaN is the largest value, and -0 ties with +0. */
 import * as build from "../../ir/build.js";
-import { type DType, isComplex } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
+import { type DType, isComplex } from "../../ir/types/dtype.js";
 import { takeAlong } from "../../passes/lookups.js";
 import { checkFlag, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";

@@ -1,8 +1,8 @@
 /** The `unique` family. All five build the same node, and a field that nobody reads costs nothing. */
 import { moveAxis, reshape } from "../../ir/build.js";
-import type { DType } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
-import { minSize, type Size } from "../../ir/size.js";
+import type { DType } from "../../ir/types/dtype.js";
+import { minSize, type Size } from "../../ir/types/size.js";
 import { checkChoice, checkFlag, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "../array/operands.js";

@@ -1,12 +1,12 @@
 /** The first half of a read: what to compute, what to keep, and the key to look its plan up by. */
 import { sourcesOf } from "../../ir/build.js";
-import { isComplex } from "../../ir/dtype.js";
 import { TraceError } from "../../ir/errors.js";
 import { structureKey } from "../../ir/fingerprint.js";
 import { leafOrder } from "../../ir/graph.js";
 import type { Node } from "../../ir/node.js";
-import { hasResults, OPS } from "../../ir/ops.js";
-import { isStatic, lowerBound, productOf } from "../../ir/size.js";
+import { hasResults, OPS } from "../../ir/ops/table.js";
+import { isComplex } from "../../ir/types/dtype.js";
+import { isStatic, lowerBound, productOf } from "../../ir/types/size.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
 
 export interface Survey {

@@ -1,7 +1,7 @@
 import { ValueError } from "../../ir/errors.js";
-import type { Plan, Step } from "../../ir/plan.js";
-import { formatPlan } from "../../ir/print-plan.js";
-import { formatSize, type Size } from "../../ir/size.js";
+import type { Plan, Step } from "../../ir/plan/plan.js";
+import { formatPlan } from "../../ir/plan/print-plan.js";
+import { formatSize, type Size } from "../../ir/types/size.js";
 import { describe } from "../array/arguments.js";
 import type { TracedFunction } from "../transforms/signature.js";
 import { type GraphView, viewGraph } from "./graph-view.js";

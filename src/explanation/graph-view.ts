@@ -1,10 +1,11 @@
 /** Graphs as users see them: plain, read-only, and without the engine's cells. */
-import { isGraph } from "../../ir/attributes.js";
-import type { DType } from "../../ir/dtype.js";
+
 import type { Graph, Node, Op, OpKind } from "../../ir/node.js";
+import { isGraph } from "../../ir/ops/attributes.js";
+import type { ScalarOp } from "../../ir/ops/scalar-ops.js";
 import { formatGraph, nodeNames } from "../../ir/print.js";
-import type { ScalarOp } from "../../ir/scalar-ops.js";
-import type { Shape } from "../../ir/size.js";
+import type { DType } from "../../ir/types/dtype.js";
+import type { Shape } from "../../ir/types/size.js";
 
 /** The ops of docs/graph-format.md. A scalar op goes by its own name, such as "add". */
 export type OpName = ScalarOp | Exclude<OpKind, "map">;

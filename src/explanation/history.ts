@@ -1,10 +1,11 @@
 /** The compiler's work on one graph, with every step on the way kept. */
-import { mapSubgraphs, subgraphsOf } from "../../ir/attributes.js";
+
 import { make } from "../../ir/build.js";
 import { isControl } from "../../ir/control.js";
 import { graphOf, Substitution } from "../../ir/graph.js";
 import type { Graph } from "../../ir/node.js";
-import type { Plan } from "../../ir/plan.js";
+import { mapSubgraphs, subgraphsOf } from "../../ir/ops/attributes.js";
+import type { Plan } from "../../ir/plan/plan.js";
 import { atSite } from "../../ir/site.js";
 import { PASSES, type Pass, planOptimised } from "../../passes/pipeline.js";
 import type { Recorder } from "../../passes/rewrite.js";

@@ -1,10 +1,10 @@
 /** A kernel as pseudocode: its loops, and the scalar work inside them. */
 import { scalarKey } from "../../ir/fingerprint.js";
 import { postOrder } from "../../ir/graph.js";
-import type { Kernel, KernelForm, KernelKind, Slot, Store, TermId } from "../../ir/kernel.js";
-import type { Plan } from "../../ir/plan.js";
-import { bufferName } from "../../ir/print-plan.js";
-import { formatSize } from "../../ir/size.js";
+import type { Kernel, KernelForm, KernelKind, Slot, Store, TermId } from "../../ir/plan/kernel.js";
+import type { Plan } from "../../ir/plan/plan.js";
+import { bufferName } from "../../ir/plan/print-plan.js";
+import { formatSize } from "../../ir/types/size.js";
 
 export function kernelText(plan: Plan, kernel: Kernel): string {
   const writer = new Writer(plan, kernel);

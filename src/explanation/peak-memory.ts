@@ -1,8 +1,9 @@
 /** The most bytes that a plan's buffers hold at one time, as a size expression. */
-import { bytesOf } from "../../ir/dtype.js";
-import type { BufferId } from "../../ir/kernel.js";
-import type { Buffer, Plan, Step } from "../../ir/plan.js";
-import { subplansOf } from "../../ir/print-plan.js";
+
+import type { BufferId } from "../../ir/plan/kernel.js";
+import type { Buffer, Plan, Step } from "../../ir/plan/plan.js";
+import { subplansOf } from "../../ir/plan/print-plan.js";
+import { bytesOf } from "../../ir/types/dtype.js";
 import {
   addSizes,
   fromSymbol,
@@ -17,7 +18,7 @@ import {
   subtractSizes,
   type Term,
   termsOf,
-} from "../../ir/size.js";
+} from "../../ir/types/size.js";
 
 /** Past this many moments that may each be the peak, one expression that bounds them all is used. */
 const MAX_CANDIDATES = 3;

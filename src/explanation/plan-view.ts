@@ -1,11 +1,12 @@
 /** A plan as users see it: flat lists of its steps, kernels, buffers and sizes. */
-import type { DType } from "../../ir/dtype.js";
+
 import { symbolsOf } from "../../ir/graph.js";
-import type { KernelKind } from "../../ir/kernel.js";
 import type { Graph, NodeSymbol } from "../../ir/node.js";
-import type { Plan, Step, StepKind } from "../../ir/plan.js";
-import { bufferName, formatCondition, formatStep, subplansOf } from "../../ir/print-plan.js";
-import { type Shape, type Size, symbolsIn } from "../../ir/size.js";
+import type { KernelKind } from "../../ir/plan/kernel.js";
+import type { Plan, Step, StepKind } from "../../ir/plan/plan.js";
+import { bufferName, formatCondition, formatStep, subplansOf } from "../../ir/plan/print-plan.js";
+import type { DType } from "../../ir/types/dtype.js";
+import { type Shape, type Size, symbolsIn } from "../../ir/types/size.js";
 import { environments } from "../../runtime/execution/backends.js";
 import { settings } from "../../runtime/settings.js";
 import { type NodeView, viewGraph } from "./graph-view.js";

@@ -2,7 +2,7 @@
 import { literal, reduce, sizeValue, slice } from "../../ir/build.js";
 import { ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { minSize, sameSize } from "../../ir/size.js";
+import { minSize, sameSize } from "../../ir/types/size.js";
 import { checkFlag, checkOptions, describe } from "../array/arguments.js";
 import { aligned } from "../array/broadcasting.js";
 import type { Computed } from "../array/ndarray.js";

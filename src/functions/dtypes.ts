@@ -1,3 +1,4 @@
+import { DTypeError, ValueError } from "../../ir/errors.js";
 import {
   bitsOf,
   type ComplexDType,
@@ -11,8 +12,7 @@ import {
   isInteger,
   partOf,
   promoteTypes,
-} from "../../ir/dtype.js";
-import { DTypeError, ValueError } from "../../ir/errors.js";
+} from "../../ir/types/dtype.js";
 import { checkDType, checkFlag, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert, toNode } from "../array/operands.js";

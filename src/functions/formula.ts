@@ -1,7 +1,7 @@
 /** The scalar ops as functions of nodes, so that a composition reads as its formula. */
 import { map } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
-import { SCALAR_OPS, type ScalarOp } from "../../ir/scalar-ops.js";
+import { SCALAR_OPS, type ScalarOp } from "../../ir/ops/scalar-ops.js";
 
 /** A JS number stands for a literal of the other operands' dtype. */
 export type Term = Node | number;

@@ -1,4 +1,4 @@
-import { DTYPES, type DType } from "../../ir/dtype.js";
+import { DTYPES, type DType } from "../../ir/types/dtype.js";
 import { checkOptions, MAX_RANK } from "../array/arguments.js";
 import { checkDevice, DEVICE, type Device } from "./device.js";
 import { type DTypeKind, isOfKind } from "./kinds.js";

@@ -1,4 +1,6 @@
 /** The standard's names for kinds of dtype. */
+
+import { ValueError } from "../../ir/errors.js";
 import {
   DTYPES,
   type DType,
@@ -8,8 +10,7 @@ import {
   isInteger,
   isSigned,
   isUnsigned,
-} from "../../ir/dtype.js";
-import { ValueError } from "../../ir/errors.js";
+} from "../../ir/types/dtype.js";
 import { describe, nearest } from "../array/arguments.js";
 
 const KINDS = {

@@ -6,10 +6,10 @@ import {
   reshape,
   transpose,
 } from "../../ir/build.js";
-import { isComplex } from "../../ir/dtype.js";
 import { ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape, isStatic, productOf } from "../../ir/size.js";
+import { isComplex } from "../../ir/types/dtype.js";
+import { formatShape, isStatic, productOf } from "../../ir/types/size.js";
 import { checkAxes, checkAxis, checkInteger, checkOptions, describe } from "../array/arguments.js";
 import { commonShape, conform, stretch } from "../array/broadcasting.js";
 import { type ArrayLike, needDType, toNode } from "../array/operands.js";

@@ -1,8 +1,9 @@
 /** Checks of the parameters that several families of functions share. */
-import { type DType, isReal } from "../../ir/dtype.js";
+
 import { ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape, type Shape } from "../../ir/size.js";
+import { type DType, isReal } from "../../ir/types/dtype.js";
+import { formatShape, type Shape } from "../../ir/types/size.js";
 import {
   checkDType,
   checkOptions,

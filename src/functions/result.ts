@@ -1,5 +1,5 @@
-import type { DType } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
+import type { DType } from "../../ir/types/dtype.js";
 import { NDArray, type Weak } from "../array/ndarray.js";
 import type { DTypeOf, ShapeOf } from "../array/types.js";
 

@@ -1,7 +1,7 @@
 import { cast, literal, sizeValue } from "../../ir/build.js";
-import type { DType } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
-import type { Shape } from "../../ir/size.js";
+import type { DType } from "../../ir/types/dtype.js";
+import type { Shape } from "../../ir/types/size.js";
 import { op } from "./formula.js";
 
 /** The number of elements in a shape. It is multiplied out in `dtype`, as int32 may not hold it. */

@@ -9,10 +9,10 @@ import {
   scatter,
   sizeValue,
 } from "../../ir/build.js";
-import { isComplex } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
-import type { Combiner } from "../../ir/scalar-ops.js";
-import { productOf, upperBound } from "../../ir/size.js";
+import type { Combiner } from "../../ir/ops/scalar-ops.js";
+import { isComplex } from "../../ir/types/dtype.js";
+import { productOf, upperBound } from "../../ir/types/size.js";
 import { nonEmpty } from "../../passes/lookups.js";
 import { multiply } from "../functions/complex/arithmetic.js";
 import { join, split } from "../functions/complex/pairs.js";

@@ -1,7 +1,7 @@
 /** Tells the kinds of index items apart. */
 import { IndexError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { Dim } from "../../ir/size.js";
+import { Dim } from "../../ir/types/size.js";
 import type { TypedArray } from "../../runtime/memory/elements.js";
 import { describe, isPlainObject } from "../array/arguments.js";
 import { isTypedArray } from "../array/from-js.js";

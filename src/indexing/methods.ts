@@ -1,7 +1,8 @@
 /** `x.get` and `x.at`. They are added from here, so that `NDArray` does not import its users. */
-import type { DType } from "../../ir/dtype.js";
+
 import type { Node } from "../../ir/node.js";
-import type { Shape } from "../../ir/size.js";
+import type { DType } from "../../ir/types/dtype.js";
+import type { Shape } from "../../ir/types/size.js";
 import { checkOptions } from "../array/arguments.js";
 import { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, toNode, wrap } from "../array/operands.js";

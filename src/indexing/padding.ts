@@ -1,10 +1,10 @@
 /** `{ size, fillValue, overflow }`: how a data-dependent axis gets a static size. */
 import { check, literal, pad, reshape, slice, stopGradient } from "../../ir/build.js";
-import type { DType } from "../../ir/dtype.js";
 import { type Failure, failureError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { zeroOf } from "../../ir/scalar-semantics.js";
-import { provablyAtMost, type Size } from "../../ir/size.js";
+import { zeroOf } from "../../ir/ops/scalar-semantics.js";
+import type { DType } from "../../ir/types/dtype.js";
+import { provablyAtMost, type Size } from "../../ir/types/size.js";
 import { checkChoice, checkOptions } from "../array/arguments.js";
 import { stretch } from "../array/broadcasting.js";
 import { type ArrayLike, toNodeOf } from "../array/operands.js";

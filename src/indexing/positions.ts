@@ -1,8 +1,8 @@
 /** From what users write in an index position to checked int32 positions. */
 import { index } from "../../ir/build.js";
-import { indexError } from "../../ir/conditions.js";
 import type { Node, Op } from "../../ir/node.js";
-import { type Size, upperBound } from "../../ir/size.js";
+import { indexError } from "../../ir/ops/conditions.js";
+import { type Size, upperBound } from "../../ir/types/size.js";
 import { checkChoice } from "../array/arguments.js";
 import { type Indices, knownElements, needNumbers } from "../array/whole-numbers.js";
 

@@ -10,10 +10,16 @@ import {
   slice,
   transpose,
 } from "../../ir/build.js";
-import { type DType, integerRange, isInteger, isSigned, type Scalar } from "../../ir/dtype.js";
 import { ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { minSize, productOf, type Shape } from "../../ir/size.js";
+import {
+  type DType,
+  integerRange,
+  isInteger,
+  isSigned,
+  type Scalar,
+} from "../../ir/types/dtype.js";
+import { minSize, productOf, type Shape } from "../../ir/types/size.js";
 import { gatherAnywhere } from "../../passes/lookups.js";
 import { stretch } from "../array/broadcasting.js";
 import { type ArrayLike, toNodeOf } from "../array/operands.js";

@@ -2,7 +2,7 @@
 import { assume, full, iota, reshape, select, selectedSize } from "../../ir/build.js";
 import { IndexError, ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape, productOf, type Shape, type Size, sameShape } from "../../ir/size.js";
+import { formatShape, productOf, type Shape, type Size, sameShape } from "../../ir/types/size.js";
 import { MAX_RANK } from "../array/arguments.js";
 import { commonShape, stretch } from "../array/broadcasting.js";
 import { axesTaken, type Item, isAdvanced } from "./items.js";

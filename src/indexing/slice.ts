@@ -12,7 +12,7 @@ import {
   sameSize,
   subtractSizes,
   upperBound,
-} from "../../ir/size.js";
+} from "../../ir/types/size.js";
 import { describe } from "../array/arguments.js";
 import { NDArray } from "../array/ndarray.js";
 import { assertWhole, type SizeLike, saturate, toScalarNode } from "../array/whole-numbers.js";

@@ -1,7 +1,7 @@
 import { flatten } from "../../ir/build.js";
 import { ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape } from "../../ir/size.js";
+import { formatShape } from "../../ir/types/size.js";
 import { positionsAlong } from "../../passes/lookups.js";
 import { checkAxis, checkOptions } from "../array/arguments.js";
 import { commonShape, stretch } from "../array/broadcasting.js";

@@ -1,7 +1,7 @@
 /** `x[index] = value` and its accumulating kin: which dtypes they take, and how values convert. */
 import { assume, reshape } from "../../ir/build.js";
-import { isFloat, isInteger, isReal } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
+import { isFloat, isInteger, isReal } from "../../ir/types/dtype.js";
 import { checkOptions } from "../array/arguments.js";
 import { dtypeOfTypedArray } from "../array/from-js.js";
 import { NDArray } from "../array/ndarray.js";

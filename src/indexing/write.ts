@@ -1,7 +1,7 @@
 /** Writes to a region with one scatter or, where that will do, with none. */
 import { cast, full, iota, map, reshape, sizeValue } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
-import type { Shape } from "../../ir/size.js";
+import type { Shape } from "../../ir/types/size.js";
 import { stretch } from "../array/broadcasting.js";
 import { op } from "../functions/formula.js";
 import { combine, scatterAny, type Write } from "./combine.js";

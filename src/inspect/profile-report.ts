@@ -1,5 +1,5 @@
 /** What a profile found, as data, as a table and as a Chrome trace. */
-import type { KernelKind } from "../../ir/kernel.js";
+import type { KernelKind } from "../../ir/plan/kernel.js";
 import { formatBytes } from "../../runtime/memory/storage.js";
 import type { Computed } from "../array/ndarray.js";
 import type { Explanation } from "../explanation/explanation.js";

@@ -1,9 +1,9 @@
 /** Runs a plan with a clock around each kernel. */
 import { ValueError } from "../../ir/errors.js";
 import { graphOf } from "../../ir/graph.js";
-import type { BufferId } from "../../ir/kernel.js";
-import type { Step } from "../../ir/plan.js";
-import { fromSymbol, type SizeSymbol, symbolsIn } from "../../ir/size.js";
+import type { BufferId } from "../../ir/plan/kernel.js";
+import type { Step } from "../../ir/plan/plan.js";
+import { fromSymbol, type SizeSymbol, symbolsIn } from "../../ir/types/size.js";
 import { environments } from "../../runtime/execution/backends.js";
 import type { StepObserver } from "../../runtime/execution/execute.js";
 import type { Frame } from "../../runtime/execution/frame.js";

@@ -1,12 +1,13 @@
 /** Users' rewrite rules, run by the optimiser's own driver. */
-import { mapSubgraphs, subgraphsOf } from "../../ir/attributes.js";
+
 import { assume, data, make, parameter } from "../../ir/build.js";
-import type { DType } from "../../ir/dtype.js";
 import { TraceError, ValueError } from "../../ir/errors.js";
 import { graphOf, Substitution, topologicalOrder } from "../../ir/graph.js";
 import type { Graph, Node, OpKind, Value } from "../../ir/node.js";
-import { hasResults, OPS } from "../../ir/ops.js";
-import type { Shape } from "../../ir/size.js";
+import { mapSubgraphs, subgraphsOf } from "../../ir/ops/attributes.js";
+import { hasResults, OPS } from "../../ir/ops/table.js";
+import type { DType } from "../../ir/types/dtype.js";
+import type { Shape } from "../../ir/types/size.js";
 import { verify } from "../../ir/verify.js";
 import { rewrite as applyRules } from "../../passes/rewrite.js";
 import { Tensor } from "../../runtime/memory/tensor.js";

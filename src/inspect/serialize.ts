@@ -1,7 +1,7 @@
 /** Saved graphs: the envelope of the file, and its text. */
 import { data } from "../../ir/build.js";
-import { bytesOf } from "../../ir/dtype.js";
 import { FormatError, MemoryError, ValueError } from "../../ir/errors.js";
+import { bytesOf } from "../../ir/types/dtype.js";
 import { describe, isPlainObject } from "../array/arguments.js";
 import type { Computed } from "../array/ndarray.js";
 import type { Explanation } from "../explanation/explanation.js";

@@ -1,5 +1,5 @@
 /** How files lay out numbers. Lazuli's own layout is little-endian, as WebAssembly's is. */
-import { bytesOf, type DType } from "../../ir/dtype.js";
+import { bytesOf, type DType } from "../../ir/types/dtype.js";
 import { bytesIn, type TypedArray } from "../../runtime/memory/elements.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
 

@@ -1,7 +1,7 @@
 /** What every reader needs: the bytes, errors that say where they came from, and a limit. */
 import { MAX_SIZE } from "../../ir/build.js";
-import { bytesOf, type DType } from "../../ir/dtype.js";
 import { FormatError, LazuliError, ValueError } from "../../ir/errors.js";
+import { bytesOf, type DType } from "../../ir/types/dtype.js";
 import { bytesIn, elementCount } from "../../runtime/memory/elements.js";
 import { formatBytes } from "../../runtime/memory/storage.js";
 import { checkInteger, checkOptions, describe, MAX_RANK } from "../array/arguments.js";

@@ -1,7 +1,7 @@
 /** The safetensors format: the length of a JSON header, that header, then the tensors' bytes. */
 import * as v from "valibot";
-import { bytesOf } from "../../ir/dtype.js";
 import { DTypeError, ValueError } from "../../ir/errors.js";
+import { bytesOf } from "../../ir/types/dtype.js";
 import { elementCount } from "../../runtime/memory/elements.js";
 import { checkOptions, describe, isPlainObject } from "../array/arguments.js";
 import type { Computed } from "../array/ndarray.js";

@@ -1,7 +1,7 @@
 /** The public `nn` namespace: activations and their kin, with JAX's defaults. */
 import { broadcast, cast, iotaAlong, reduce, reshape, stopGradient } from "../../ir/build.js";
-import type { DType } from "../../ir/dtype.js";
 import type { Node } from "../../ir/node.js";
+import type { DType } from "../../ir/types/dtype.js";
 import { checkAxis, checkDType, checkFlag, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type ArrayLike, convert } from "../array/operands.js";

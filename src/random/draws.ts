@@ -1,5 +1,7 @@
 /** Distributions. Each element is a function of the key and of its position alone. */
 import { argsort, assert, bitcast, cast, gather, moveAxis } from "../../ir/build.js";
+import { DTypeError, type Failure, failureError, ValueError } from "../../ir/errors.js";
+import type { Node } from "../../ir/node.js";
 import {
   type DType,
   type FloatDType,
@@ -9,10 +11,8 @@ import {
   isFloat,
   isInteger,
   isReal,
-} from "../../ir/dtype.js";
-import { DTypeError, type Failure, failureError, ValueError } from "../../ir/errors.js";
-import type { Node } from "../../ir/node.js";
-import { Dim, type Shape, type Size } from "../../ir/size.js";
+} from "../../ir/types/dtype.js";
+import { Dim, type Shape, type Size } from "../../ir/types/size.js";
 import { checkAxis, checkDType, checkOptions, checkShape, describe } from "../array/arguments.js";
 import { stretch } from "../array/broadcasting.js";
 import { NDArray } from "../array/ndarray.js";

@@ -1,10 +1,10 @@
 /** Keys, and the random words that a key stands for. */
 import { cast, concat, iota, literal, reshape, slice } from "../../ir/build.js";
-import { isFloat, isInteger } from "../../ir/dtype.js";
 import { DTypeError, ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { formatType } from "../../ir/print.js";
-import { productOf, type Shape, type Size } from "../../ir/size.js";
+import { isFloat, isInteger } from "../../ir/types/dtype.js";
+import { productOf, type Shape, type Size } from "../../ir/types/size.js";
 import { Tensor } from "../../runtime/memory/tensor.js";
 import { checkSize, describe } from "../array/arguments.js";
 import { NDArray } from "../array/ndarray.js";

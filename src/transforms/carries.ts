@@ -1,10 +1,10 @@
 /** The state of a loop, whose JS numbers take the dtype and shape that the loop's body gives them. */
 import { broadcast } from "../../ir/build.js";
 import type { IsStepwise, Restart } from "../../ir/control.js";
-import type { DType } from "../../ir/dtype.js";
 import { DTypeError, ShapeError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { formatType } from "../../ir/print.js";
+import type { DType } from "../../ir/types/dtype.js";
 import type { Weak } from "../array/ndarray.js";
 import { toNode, toNodeOf, wrap } from "../array/operands.js";
 import { isNumber, isWhole, resultDType } from "../array/promotion.js";

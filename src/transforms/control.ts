@@ -1,11 +1,11 @@
 /** Branches and loops inside the graph. */
 import { assume, cast } from "../../ir/build.js";
 import * as control from "../../ir/control.js";
-import { isReal } from "../../ir/dtype.js";
 import { DTypeError, ShapeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { formatType } from "../../ir/print.js";
-import { formatShape, isStatic, type Size, sameShape } from "../../ir/size.js";
+import { isReal } from "../../ir/types/dtype.js";
+import { formatShape, isStatic, type Size, sameShape } from "../../ir/types/size.js";
 import { checkFlag, checkOptions, checkSize, describe } from "../array/arguments.js";
 import { type ArrayLike, toNode } from "../array/operands.js";
 import { adopting, Carries } from "./carries.js";

@@ -1,9 +1,9 @@
 /** Gradients of functions that return a scalar. */
 
 import { literal, stopGradient as stop } from "../../ir/build.js";
-import { isFloat } from "../../ir/dtype.js";
 import { DTypeError, ShapeError, ValueError } from "../../ir/errors.js";
-import { formatShape } from "../../ir/size.js";
+import { isFloat } from "../../ir/types/dtype.js";
+import { formatShape } from "../../ir/types/size.js";
 import { checkFlag, checkOptions } from "../array/arguments.js";
 import type { NDArray } from "../array/ndarray.js";
 import { toNode, wrap } from "../array/operands.js";

@@ -1,9 +1,9 @@
 /** `vjp` and `jvp`: the derivative of any function, applied to one direction. */
 
-import { isComplex, isFloat } from "../../ir/dtype.js";
 import { DTypeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { Scope } from "../../ir/scope.js";
+import { isComplex, isFloat } from "../../ir/types/dtype.js";
 import { pushForward } from "../../passes/autodiff/forward.js";
 import { orZeros, type Tangent } from "../../passes/autodiff/rule.js";
 import { conform } from "../array/broadcasting.js";

@@ -1,5 +1,5 @@
 import { ShapeError } from "../../ir/errors.js";
-import type { Size } from "../../ir/size.js";
+import type { Size } from "../../ir/types/size.js";
 
 /** The number of rows that several arrays must share. Of a number and a `Dim`, it takes the number. */
 export function commonLength(call: string, lengths: readonly { name: string; size: Size }[]): Size {

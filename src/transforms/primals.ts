@@ -1,6 +1,6 @@
-import { isComplex, isFloat } from "../../ir/dtype.js";
 import { DTypeError, ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
+import { isComplex, isFloat } from "../../ir/types/dtype.js";
 import { linearize } from "../../passes/autodiff/reverse.js";
 import { orZeros, type Tangent } from "../../passes/autodiff/rule.js";
 import { describe } from "../array/arguments.js";

@@ -1,6 +1,7 @@
 /** How to call a graph, as plain data that survives JSON. */
-import type { DType } from "../../ir/dtype.js";
+
 import type { Graph, Node } from "../../ir/node.js";
+import type { DType } from "../../ir/types/dtype.js";
 
 /** A tree without its arrays. The leaves are numbered depth first, from the left. */
 export type Structure =

@@ -1,5 +1,5 @@
 /** The public `tree` namespace. */
-import type { Dim } from "../../ir/size.js";
+import type { Dim } from "../../ir/types/size.js";
 import type { NDArray } from "../array/ndarray.js";
 import { checkFunction } from "./tracing.js";
 import { flatten, isAnyLeaf, leavesLike, unflatten } from "./tree.js";

@@ -1,6 +1,6 @@
 /** Trees: arrays nested in JS arrays and plain objects. Taking them apart and putting them together. */
 import { ValueError } from "../../ir/errors.js";
-import { Dim } from "../../ir/size.js";
+import { Dim } from "../../ir/types/size.js";
 import { describe, isPlainObject } from "../array/arguments.js";
 import { isComplexScalar, isScalar, isTypedArray } from "../array/from-js.js";
 import { NDArray } from "../array/ndarray.js";

@@ -2,8 +2,8 @@
  * How the transforms change the types of trees. Each asks first for `ArrayLike`, which a transformed
  * function takes: it is recursive, so descending into it would not end.
  */
-import type { Complex, DType } from "../../ir/dtype.js";
-import type { Dim } from "../../ir/size.js";
+import type { Complex, DType } from "../../ir/types/dtype.js";
+import type { Dim } from "../../ir/types/size.js";
 import type { TypedArray } from "../../runtime/memory/elements.js";
 import type { Computed, NDArray } from "../array/ndarray.js";
 import type { ArrayLike } from "../array/operands.js";

@@ -1,7 +1,7 @@
 import { assume, moveAxis } from "../../ir/build.js";
 import { ValueError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
-import { formatShape } from "../../ir/size.js";
+import { formatShape } from "../../ir/types/size.js";
 import { batch } from "../../passes/batching/batch.js";
 import { batched, stacked } from "../../passes/batching/rows.js";
 import { checkInteger, checkOptions } from "../array/arguments.js";

@@ -54,6 +54,7 @@ test.each([
   [() => lz.asarray([1, [2]]), lz.ShapeError, /expected a scalar at \[1\]/],
   [() => lz.asarray([[1, "a"]]), lz.DTypeError, /mixed input: "a" at \[0\]\[1\]/],
   [() => lz.asarray([1, null]), lz.DTypeError, /cannot take null at \[1\]/],
+  [() => lz.asarray(new Array(2 ** 32 - 1)), lz.DTypeError, /cannot take undefined at \[0\]/],
   [() => lz.asarray(new Array(2)), lz.DTypeError, /cannot take undefined at \[0\]/],
   [() => lz.asarray(new Set([1])), lz.DTypeError, /cannot take an instance of Set/],
   [() => lz.asarray(cyclic), lz.ShapeError, /at most 64 axes/],

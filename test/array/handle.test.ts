@@ -35,6 +35,10 @@ describe("printing", () => {
     expect(inspect(lz.arange(1000).eval())).toBe("NDArray int64[1000] [0, 1, 2, …, 997, 998, 999]");
   });
 
+  test("abridges many short axes", () => {
+    expect(String(lz.zeros(new Array(16).fill(2)).eval()).split("0").length).toBeLessThan(1000);
+  });
+
   test("lays out matrices, strings and complex numbers", () => {
     expect(inspect(lz.asarray([["a"], ["b"]]))).toBe('NDArray string[2, 1]\n[["a"],\n ["b"]]');
     expect(inspect(lz.asarray({ re: 1, im: -2 }))).toBe("NDArray complex128[] 1-2i");

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import * as lz from "lazuli";
 import { deserialize, serialize } from "lazuli/inspect";
 import { beforeAll, expect, test } from "vitest";
-import { DTYPES } from "../../ir/dtype.js";
+import { DTYPES } from "../../ir/types/dtype.js";
 import { doubling, KEYS, meanByKey, VALUES } from "./programs.js";
 
 const seed = 8;

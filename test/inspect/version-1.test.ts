@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import * as lz from "lazuli";
 import { deserialize, serialize } from "lazuli/inspect";
 import { describe, expect, test } from "vitest";
-import { OPS } from "../../ir/ops.js";
-import { SCALAR_OPS } from "../../ir/scalar-ops.js";
+import { SCALAR_OPS } from "../../ir/ops/scalar-ops.js";
+import { OPS } from "../../ir/ops/table.js";
 
 const text = readFileSync(new URL("fixtures/version-1.json", import.meta.url), "utf8");
 

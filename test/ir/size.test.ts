@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import * as size from "../../ir/size.js";
+import * as size from "../../ir/types/size.js";
 
 const SYMBOLS = [
   { id: 1, name: "n", min: 0, max: 9 },

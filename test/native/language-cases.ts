@@ -1,5 +1,5 @@
 /** Every operator and statement of the kernel language, as cases that any target can run. */
-import { bitsOf, bytesOf } from "../../ir/dtype.js";
+import { bitsOf, bytesOf } from "../../ir/types/dtype.js";
 import {
   breakIf,
   buildRoutine,

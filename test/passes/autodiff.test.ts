@@ -1,7 +1,7 @@
 import * as lz from "lazuli";
 import { describe, expect, it } from "vitest";
 import { map } from "../../ir/build.js";
-import { SCALAR_OPS } from "../../ir/scalar-ops.js";
+import { SCALAR_OPS } from "../../ir/ops/scalar-ops.js";
 import { toNode, wrap } from "../../src/array/operands.js";
 import { expectClose, preferInterpreter, sample } from "../transforms/support.js";
 import { argumentsFor, PROGRAMS } from "./autodiff-programs.js";

@@ -1,8 +1,8 @@
 /** The kernel language, compiled to wasm, against plain JS. */
 import { describe, expect, test } from "vitest";
 import loadWabt from "wabt";
-import { bitsOf, integerRange, isInteger } from "../../ir/dtype.js";
-import { applyScalarOp, castScalar } from "../../ir/scalar-semantics.js";
+import { applyScalarOp, castScalar } from "../../ir/ops/scalar-semantics.js";
+import { bitsOf, integerRange, isInteger } from "../../ir/types/dtype.js";
 import {
   breakIf,
   buildRoutine,

@@ -1,6 +1,7 @@
 /** Seeded inputs for kernels: each dtype's edge cases, and random bit patterns. */
-import { bitsOf, DTYPES, isFloat, isReal } from "../../ir/dtype.js";
-import { castScalar } from "../../ir/scalar-semantics.js";
+
+import { castScalar } from "../../ir/ops/scalar-semantics.js";
+import { bitsOf, DTYPES, isFloat, isReal } from "../../ir/types/dtype.js";
 import { ARRAY_TYPES } from "../../runtime/memory/elements.js";
 
 export const REAL_DTYPES = DTYPES.filter(isReal);

@@ -3,8 +3,9 @@
  * Each task packs a block of the left, and walks both. Packing reads the fused terms, so transposes
  * and casts cost no pass of their own.
  */
-import { bytesOf } from "../../../ir/dtype.js";
-import type { KernelCode } from "../../../ir/kernel.js";
+
+import type { KernelCode } from "../../../ir/plan/kernel.js";
+import { bytesOf } from "../../../ir/types/dtype.js";
 import { loop, taperedLoop, when } from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
 import { typeFor } from "../../language/syntax.js";

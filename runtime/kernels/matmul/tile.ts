@@ -1,5 +1,5 @@
 /** The innermost part of a matrix product: a tile of sums that stays in registers. */
-import { bytesOf } from "../../../ir/dtype.js";
+import { bytesOf } from "../../../ir/types/dtype.js";
 import { loop, procedure, when } from "../../language/control.js";
 import { Pointer } from "../../language/memory.js";
 import type { Machine, Type } from "../../language/syntax.js";

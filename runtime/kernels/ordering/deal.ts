@@ -2,7 +2,7 @@
  * Deals keys into ordered buckets, on all threads. A table made from the keys' histogram chooses
  * each one's bucket, so skewed keys such as floats fill the buckets evenly.
  */
-import { bytesOf } from "../../../ir/dtype.js";
+import { bytesOf } from "../../../ir/types/dtype.js";
 import { groupedLoop, loop, when } from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
 import { constant, type Value, variable } from "../../language/value.js";

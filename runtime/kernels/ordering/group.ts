@@ -1,5 +1,5 @@
 /** Groups equal keys by the cheapest method that suits them. */
-import { bytesOf } from "../../../ir/dtype.js";
+import { bytesOf } from "../../../ir/types/dtype.js";
 import { loop, when } from "../../language/control.js";
 import { variable } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";

@@ -1,6 +1,7 @@
 /** Unsigned keys that order as their elements sort: NaN last, and -0 with +0. */
-import { bytesOf, isFloat, isSigned, type RealDType } from "../../../ir/dtype.js";
-import type { Term, TermId } from "../../../ir/kernel.js";
+
+import type { Term, TermId } from "../../../ir/plan/kernel.js";
+import { bytesOf, isFloat, isSigned, type RealDType } from "../../../ir/types/dtype.js";
 import { breakIf, loop, repeatWhile, vectorLoop, when } from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
 import { typeFor } from "../../language/syntax.js";

@@ -2,7 +2,7 @@
  * A stable sort of any number of keys, on all threads: deal them into buckets that fit in cache, and
  * radix sort each. A bucket that is still too large is dealt again.
  */
-import { bytesOf } from "../../../ir/dtype.js";
+import { bytesOf } from "../../../ir/types/dtype.js";
 import { when } from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
 import type { Value } from "../../language/value.js";

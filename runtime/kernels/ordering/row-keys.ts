@@ -3,7 +3,7 @@
  * bits that their ranges need. Rows that take several keys have those replaced by their ranks, which
  * pack at least two to a key, so the rounds halve in size.
  */
-import { bytesOf } from "../../../ir/dtype.js";
+import { bytesOf } from "../../../ir/types/dtype.js";
 import { loop, when } from "../../language/control.js";
 import { constant, variable } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";

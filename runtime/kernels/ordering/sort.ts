@@ -1,6 +1,7 @@
 /** `sort` and `argsort` along rows. Short rows go whole to one thread each, long ones to all. */
-import { bytesOf, isFloat } from "../../../ir/dtype.js";
-import type { KernelCode } from "../../../ir/kernel.js";
+
+import type { KernelCode } from "../../../ir/plan/kernel.js";
+import { bytesOf, isFloat } from "../../../ir/types/dtype.js";
 import { loop, vectorLoop } from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
 import { constant, type Value } from "../../language/value.js";

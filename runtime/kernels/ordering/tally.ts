@@ -3,7 +3,7 @@
  * key if their range is narrow, and else comes from a hash. Either way the pass gives up, having
  * cost little, when the keys do not suit it, so that no input can make it slow.
  */
-import { bytesOf } from "../../../ir/dtype.js";
+import { bytesOf } from "../../../ir/types/dtype.js";
 import {
   breakIf,
   exit,

@@ -1,7 +1,8 @@
 /** The `unique` kernel, for vectors and for the rows of matrices. */
-import { bytesOf, isFloat } from "../../../ir/dtype.js";
-import type { KernelCode, Slot } from "../../../ir/kernel.js";
+
 import type { UniqueResult } from "../../../ir/node.js";
+import type { KernelCode, Slot } from "../../../ir/plan/kernel.js";
+import { bytesOf, isFloat } from "../../../ir/types/dtype.js";
 import { heap } from "../../memory/heap.js";
 import { entry, type Launch, type Runner, specialised } from "../entry.js";
 import { checkExtent } from "../limits.js";

@@ -1,6 +1,6 @@
 /** Loads and stores of the kernel language in C. */
 
-import { bytesOf, type RealDType } from "../../../ir/dtype.js";
+import { bytesOf, type RealDType } from "../../../ir/types/dtype.js";
 import type { Place, Statement, Table } from "../../language/syntax.js";
 import { times } from "../../language/times.js";
 import { convertPiece, maskBits, piecesOf } from "./conversions.js";

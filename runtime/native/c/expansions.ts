@@ -1,5 +1,5 @@
 /** Operators that C lacks or leaves undefined, written in the kernel language with those that it has. */
-import { type IntegerDType, integerRange } from "../../../ir/dtype.js";
+import { type IntegerDType, integerRange } from "../../../ir/types/dtype.js";
 import {
   isFloatType,
   isSignedType,

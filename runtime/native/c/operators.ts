@@ -1,5 +1,5 @@
 /** The kernel language's operators in C: by an instruction, an expression or an expansion. */
-import { isInteger } from "../../../ir/dtype.js";
+import { isInteger } from "../../../ir/types/dtype.js";
 import { collect } from "../../language/scope.js";
 import {
   type Block,

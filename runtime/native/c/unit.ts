@@ -1,5 +1,5 @@
 /** What the functions of one C file share: type names and tables. It includes no header. */
-import { bitsOf, isFloat, isSigned, type RealDType } from "../../../ir/dtype.js";
+import { bitsOf, isFloat, isSigned, type RealDType } from "../../../ir/types/dtype.js";
 import type { Table } from "../../language/syntax.js";
 import type { Processor } from "../processor.js";
 

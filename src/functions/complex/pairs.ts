@@ -1,7 +1,7 @@
 /** Complex arrays as pairs of real ones, which is how every complex function is composed. */
 import { cast } from "../../../ir/build.js";
-import { isComplex } from "../../../ir/dtype.js";
 import type { Node } from "../../../ir/node.js";
+import { isComplex } from "../../../ir/types/dtype.js";
 import { op, type Term } from "../formula.js";
 
 export interface Pair {

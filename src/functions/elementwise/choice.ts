@@ -1,5 +1,6 @@
 /** The functions that choose each element from one of their operands. */
 import { cast, literal } from "../../../ir/build.js";
+import { ValueError } from "../../../ir/errors.js";
 import {
   type DType,
   type FloatDType,
@@ -7,8 +8,7 @@ import {
   isFloat,
   isInteger,
   isReal,
-} from "../../../ir/dtype.js";
-import { ValueError } from "../../../ir/errors.js";
+} from "../../../ir/types/dtype.js";
 import { isPlainObject } from "../../array/arguments.js";
 import { aligned } from "../../array/broadcasting.js";
 import { type ArrayLike, toNode } from "../../array/operands.js";

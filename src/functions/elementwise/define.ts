@@ -1,4 +1,7 @@
 /** Makes an elementwise function from a formula for each kind of dtype that it takes. */
+
+import { DTypeError } from "../../../ir/errors.js";
+import { Node } from "../../../ir/node.js";
 import {
   type DType,
   fitsFloat32,
@@ -6,9 +9,7 @@ import {
   isFloat,
   isInteger,
   isReal,
-} from "../../../ir/dtype.js";
-import { DTypeError } from "../../../ir/errors.js";
-import { Node } from "../../../ir/node.js";
+} from "../../../ir/types/dtype.js";
 import { aligned } from "../../array/broadcasting.js";
 import type { ArrayLike } from "../../array/operands.js";
 import { promote, weakResult } from "../../array/promotion.js";

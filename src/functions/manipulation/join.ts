@@ -1,7 +1,7 @@
 import { concat, reshape } from "../../../ir/build.js";
 import { ShapeError } from "../../../ir/errors.js";
 import type { Node } from "../../../ir/node.js";
-import { addSizes, formatShape, lowerBound, type Shape } from "../../../ir/size.js";
+import { addSizes, formatShape, lowerBound, type Shape } from "../../../ir/types/size.js";
 import { checkAxis, checkSize } from "../../array/arguments.js";
 import { conform } from "../../array/broadcasting.js";
 import { checkRank } from "../parameters.js";

@@ -1,7 +1,7 @@
 import { flatten, reshape, slice } from "../../../ir/build.js";
 import { ShapeError } from "../../../ir/errors.js";
 import type { Node } from "../../../ir/node.js";
-import { productOf } from "../../../ir/size.js";
+import { productOf } from "../../../ir/types/size.js";
 import { checkAxis, checkOptions } from "../../array/arguments.js";
 import { type ArrayLike, toNode } from "../../array/operands.js";
 import { promote } from "../../array/promotion.js";

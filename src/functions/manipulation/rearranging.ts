@@ -17,7 +17,7 @@ import {
   multiplySizes,
   type Size,
   subtractSizes,
-} from "../../../ir/size.js";
+} from "../../../ir/types/size.js";
 import {
   checkAxes,
   checkAxis,

@@ -9,7 +9,7 @@ import {
   type Shape,
   type Size,
   sameSize,
-} from "../../../ir/size.js";
+} from "../../../ir/types/size.js";
 import { checkShape } from "../../array/arguments.js";
 import { toShape } from "../parameters.js";
 

@@ -1,7 +1,7 @@
 /** The functions that change a shape and keep the elements' order. */
 import { axesOf, reshape as reshapeNode } from "../../../ir/build.js";
 import { IndexError, ShapeError, ValueError } from "../../../ir/errors.js";
-import { formatShape, type Shape } from "../../../ir/size.js";
+import { formatShape, type Shape } from "../../../ir/types/size.js";
 import {
   checkAxes,
   checkFlag,

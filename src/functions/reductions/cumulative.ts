@@ -8,11 +8,11 @@ import {
   moveAxis,
   slice,
 } from "../../../ir/build.js";
-import { type DType, isComplex } from "../../../ir/dtype.js";
 import { ValueError } from "../../../ir/errors.js";
 import type { Node } from "../../../ir/node.js";
-import { identityOf } from "../../../ir/scalar-semantics.js";
-import { maxSize, subtractSizes } from "../../../ir/size.js";
+import { identityOf } from "../../../ir/ops/scalar-semantics.js";
+import { type DType, isComplex } from "../../../ir/types/dtype.js";
+import { maxSize, subtractSizes } from "../../../ir/types/size.js";
 import { checkAxis, checkFlag, checkInteger, checkOptions } from "../../array/arguments.js";
 import type { ArrayLike } from "../../array/operands.js";
 import { promote } from "../../array/promotion.js";

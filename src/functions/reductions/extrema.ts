@@ -1,6 +1,6 @@
 import { broadcast, flatten, iotaAlong, MAX_SIZE, reduce, reshape } from "../../../ir/build.js";
-import { isFloat } from "../../../ir/dtype.js";
 import type { Node } from "../../../ir/node.js";
+import { isFloat } from "../../../ir/types/dtype.js";
 import { checkInteger, checkOptions } from "../../array/arguments.js";
 import type { ArrayLike } from "../../array/operands.js";
 import { isNan, op } from "../formula.js";

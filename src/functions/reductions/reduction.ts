@@ -1,10 +1,10 @@
 /** What the reductions share: their axes, their result's shape, and totals of any dtype. */
 import { check, reduce, reshape } from "../../../ir/build.js";
-import { type DType, isComplex, isFloat, isUnsigned } from "../../../ir/dtype.js";
 import { DTypeError, ValueError } from "../../../ir/errors.js";
 import type { Node } from "../../../ir/node.js";
-import type { Combiner } from "../../../ir/scalar-ops.js";
-import { productOf, type Shape } from "../../../ir/size.js";
+import type { Combiner } from "../../../ir/ops/scalar-ops.js";
+import { type DType, isComplex, isFloat, isUnsigned } from "../../../ir/types/dtype.js";
+import { productOf, type Shape } from "../../../ir/types/size.js";
 import { checkAxes, checkFlag } from "../../array/arguments.js";
 import { convert } from "../../array/operands.js";
 import { byParts } from "../complex/pairs.js";

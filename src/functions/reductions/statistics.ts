@@ -1,7 +1,7 @@
 import { broadcast, cast, reshape } from "../../../ir/build.js";
-import { isComplex } from "../../../ir/dtype.js";
 import { ValueError } from "../../../ir/errors.js";
 import type { Node } from "../../../ir/node.js";
+import { isComplex } from "../../../ir/types/dtype.js";
 import { checkOptions, describe } from "../../array/arguments.js";
 import { type ArrayLike, convert } from "../../array/operands.js";
 import type { DTypeOf, Part, Quotient } from "../../array/types.js";

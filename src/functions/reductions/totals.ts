@@ -1,7 +1,7 @@
 import { axesOf, reduce, reshape, transpose } from "../../../ir/build.js";
-import { type DType, isComplex } from "../../../ir/dtype.js";
 import type { Node } from "../../../ir/node.js";
-import { productOf } from "../../../ir/size.js";
+import { type DType, isComplex } from "../../../ir/types/dtype.js";
+import { productOf } from "../../../ir/types/size.js";
 import { checkOptions } from "../../array/arguments.js";
 import type { ArrayLike } from "../../array/operands.js";
 import type { DTypeOf, Total } from "../../array/types.js";

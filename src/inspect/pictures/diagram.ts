@@ -1,12 +1,13 @@
 /** One stage as a flat list of nodes, edges and groups, with its control flow opened up. */
-import { dimsOf } from "../../../ir/attributes.js";
+
 import { sourcesOf } from "../../../ir/build.js";
 import { ValueError } from "../../../ir/errors.js";
 import { symbolsOf } from "../../../ir/graph.js";
 import type { Graph, Node, NodeSymbol } from "../../../ir/node.js";
+import { dimsOf } from "../../../ir/ops/attributes.js";
+import { resultsBySource } from "../../../ir/plan/print-plan.js";
 import { nodeNames } from "../../../ir/print.js";
-import { resultsBySource } from "../../../ir/print-plan.js";
-import { isStatic } from "../../../ir/size.js";
+import { isStatic } from "../../../ir/types/size.js";
 import { checkOptions, describe } from "../../array/arguments.js";
 import { Explanation, type Workings } from "../../explanation/explanation.js";
 import { namedSubgraphs } from "../../explanation/graph-view.js";

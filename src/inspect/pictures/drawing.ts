@@ -1,7 +1,7 @@
 /** What all the pictures share: which nodes and edges are drawn, and what they are labelled. */
 import { isControl } from "../../../ir/control.js";
 import { UNIQUE_RESULTS } from "../../../ir/node.js";
-import { hasResults } from "../../../ir/ops.js";
+import { hasResults } from "../../../ir/ops/table.js";
 import { formatType } from "../../../ir/print.js";
 import type { Diagram, DiagramEdge, DiagramNode, Group } from "./diagram.js";
 

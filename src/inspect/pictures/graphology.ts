@@ -1,6 +1,6 @@
 import { MultiDirectedGraph } from "graphology";
-import type { DType } from "../../../ir/dtype.js";
-import { hasResults } from "../../../ir/ops.js";
+import { hasResults } from "../../../ir/ops/table.js";
+import type { DType } from "../../../ir/types/dtype.js";
 import type { Explanation } from "../../explanation/explanation.js";
 import { type OpName, opName } from "../../explanation/graph-view.js";
 import { chooseDiagram, type EdgeKind, type StageOptions } from "./diagram.js";

@@ -1,6 +1,6 @@
 /** From the plain-data form, which is not trusted, to a verified function. */
 import { asNodeSymbol, type Node } from "../../../ir/node.js";
-import { asSymbol, symbolsIn } from "../../../ir/size.js";
+import { asSymbol, symbolsIn } from "../../../ir/types/size.js";
 import { verify } from "../../../ir/verify.js";
 import { describe } from "../../array/arguments.js";
 import type { Input, Signature, Structure, TracedFunction } from "../../transforms/signature.js";

@@ -1,9 +1,10 @@
 /** From a traced function to its plain-data form. */
-import { isGraph } from "../../../ir/attributes.js";
+
 import { symbolsOf } from "../../../ir/graph.js";
 import type { Graph, Node } from "../../../ir/node.js";
+import { isGraph } from "../../../ir/ops/attributes.js";
 import { nodeNames } from "../../../ir/print.js";
-import { Dim, isStatic, type SizeSymbol } from "../../../ir/size.js";
+import { Dim, isStatic, type SizeSymbol } from "../../../ir/types/size.js";
 import { opName } from "../../explanation/graph-view.js";
 import type { Input, Structure, TracedFunction } from "../../transforms/signature.js";
 import { distinctNames } from "../names.js";

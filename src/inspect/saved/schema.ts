@@ -1,9 +1,9 @@
 /** What each field of a saved graph may hold. Kernels trust a verified graph, so nothing is left open. */
 import * as v from "valibot";
 import { MAX_SIZE } from "../../../ir/build.js";
-import { DTYPES } from "../../../ir/dtype.js";
 import type { OpAttributes, OpKind } from "../../../ir/node.js";
-import { COMBINERS } from "../../../ir/scalar-ops.js";
+import { COMBINERS } from "../../../ir/ops/scalar-ops.js";
+import { DTYPES } from "../../../ir/types/dtype.js";
 import { MAX_RANK } from "../../array/arguments.js";
 import { mustBe } from "./place.js";
 import type { SavedTree } from "./types.js";

@@ -12,7 +12,7 @@ import {
   type SizeSymbol,
   sizeKey,
   termsOf,
-} from "../../../ir/size.js";
+} from "../../../ir/types/size.js";
 import { describe } from "../../array/arguments.js";
 import type { Place } from "./place.js";
 import { type SavedSize, SIZE_OPERATORS } from "./types.js";

@@ -1,5 +1,6 @@
 /** Scalars and constant arrays in JSON, which has no NaN, no -0 and no 64-bit integers. */
 import * as v from "valibot";
+import { scalarKey } from "../../../ir/fingerprint.js";
 import {
   bytesOf,
   type DType,
@@ -11,8 +12,7 @@ import {
   isFloat,
   partOf,
   type Scalar,
-} from "../../../ir/dtype.js";
-import { scalarKey } from "../../../ir/fingerprint.js";
+} from "../../../ir/types/dtype.js";
 import { bytesIn, elementCount, viewAs } from "../../../runtime/memory/elements.js";
 import { Tensor } from "../../../runtime/memory/tensor.js";
 import { mustBe, type Place } from "./place.js";

@@ -1,5 +1,5 @@
 /** What a pass did to a graph. Passes rebuild all that follows a change, so nodes are matched by form. */
-import { hasResults } from "../../../ir/ops.js";
+import { hasResults } from "../../../ir/ops/table.js";
 import { formatType } from "../../../ir/print.js";
 import type { DiagramNode } from "../pictures/diagram.js";
 import { type Drawing, titleOf } from "../pictures/drawing.js";

@@ -1,8 +1,8 @@
 /** What the side of the page says of a stage, a node or a kernel. */
 import { asNodeSymbol } from "../../../ir/node.js";
-import { hasResults } from "../../../ir/ops.js";
+import { hasResults } from "../../../ir/ops/table.js";
 import { formatBounds, formatOperation, formatType } from "../../../ir/print.js";
-import { formatSize, symbolsIn } from "../../../ir/size.js";
+import { formatSize, symbolsIn } from "../../../ir/types/size.js";
 import { formatBytes } from "../../../runtime/memory/storage.js";
 import { tallyRules } from "../../explanation/explanation.js";
 import type { SizeView } from "../../explanation/plan-view.js";

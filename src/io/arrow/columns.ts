@@ -1,6 +1,7 @@
 /** Copies one Arrow vector into a tensor. It needs only the vector's own methods. */
-import { type DType, isDType, isFloat, isReal, type Scalar } from "../../../ir/dtype.js";
+
 import { DTypeError } from "../../../ir/errors.js";
+import { type DType, isDType, isFloat, isReal, type Scalar } from "../../../ir/types/dtype.js";
 import {
   arrayTypeOf,
   bytesIn,

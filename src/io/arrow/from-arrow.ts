@@ -1,5 +1,5 @@
-import type { Scalar } from "../../../ir/dtype.js";
 import { ValueError } from "../../../ir/errors.js";
+import type { Scalar } from "../../../ir/types/dtype.js";
 import { checkOptions, describe, nearest } from "../../array/arguments.js";
 import { type Computed, NDArray } from "../../array/ndarray.js";
 import { type Bytes, checkBytes, isBuffer, Reading, type ReadOptions } from "../reading.js";

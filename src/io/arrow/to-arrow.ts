@@ -1,7 +1,7 @@
 import type { Data } from "apache-arrow";
-import { isComplex } from "../../../ir/dtype.js";
 import { DTypeError, ShapeError } from "../../../ir/errors.js";
-import { formatShape } from "../../../ir/size.js";
+import { isComplex } from "../../../ir/types/dtype.js";
+import { formatShape } from "../../../ir/types/size.js";
 import { elementCount } from "../../../runtime/memory/elements.js";
 import type { Tensor } from "../../../runtime/memory/tensor.js";
 import { checkOptions, describe } from "../../array/arguments.js";

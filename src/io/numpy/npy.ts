@@ -1,6 +1,6 @@
 /** NumPy's .npy format, as `numpy.lib.format` documents it. */
 import { axesOf, data, transpose } from "../../../ir/build.js";
-import { bytesOf, DTYPES, type DType, type Kind, kindOf } from "../../../ir/dtype.js";
+import { bytesOf, DTYPES, type DType, type Kind, kindOf } from "../../../ir/types/dtype.js";
 import { elementCount } from "../../../runtime/memory/elements.js";
 import { Tensor } from "../../../runtime/memory/tensor.js";
 import { describe } from "../../array/arguments.js";

@@ -3,7 +3,7 @@ import { sizeValue } from "../../../ir/build.js";
 import { DTypeError, ShapeError, ValueError } from "../../../ir/errors.js";
 import type { ArrayType, Node } from "../../../ir/node.js";
 import { replay } from "../../../ir/scope.js";
-import { Dim, formatShape, type Size, sameSize } from "../../../ir/size.js";
+import { Dim, formatShape, type Size, sameSize } from "../../../ir/types/size.js";
 import { Tensor } from "../../../runtime/memory/tensor.js";
 import { tensorFromJs } from "../../array/from-js.js";
 import { NDArray } from "../../array/ndarray.js";

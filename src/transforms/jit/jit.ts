@@ -1,5 +1,5 @@
 import type { ArrayType } from "../../../ir/node.js";
-import { isStatic } from "../../../ir/size.js";
+import { isStatic } from "../../../ir/types/size.js";
 import type { NDArray } from "../../array/ndarray.js";
 import { toNode } from "../../array/operands.js";
 import { read } from "../../compute.js";

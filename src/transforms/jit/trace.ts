@@ -3,7 +3,7 @@ import { parameter, sizeFrom } from "../../../ir/build.js";
 import { ShapeError } from "../../../ir/errors.js";
 import type { ArrayType, Node } from "../../../ir/node.js";
 import { Scope } from "../../../ir/scope.js";
-import { Dim, type Size } from "../../../ir/size.js";
+import { Dim, type Size } from "../../../ir/types/size.js";
 import { describe } from "../../array/arguments.js";
 import type { Weak } from "../../array/ndarray.js";
 import { wrap } from "../../array/operands.js";

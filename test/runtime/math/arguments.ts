@@ -1,5 +1,5 @@
 /** Where to probe each transcendental function. The tests and the dense sweep share this. */
-import { SCALAR_OPS } from "../../../ir/scalar-ops.js";
+import { SCALAR_OPS } from "../../../ir/ops/scalar-ops.js";
 import { lowerScalarOp } from "../../../runtime/math/scalar-ops.js";
 import { ARRAY_TYPES } from "../../../runtime/memory/elements.js";
 import { elementwise } from "../run-routine.js";

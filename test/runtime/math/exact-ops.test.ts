@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { isFloat, kindOf } from "../../../ir/dtype.js";
-import { SCALAR_OPS } from "../../../ir/scalar-ops.js";
-import { applyScalarOp, castScalar } from "../../../ir/scalar-semantics.js";
+import { SCALAR_OPS } from "../../../ir/ops/scalar-ops.js";
+import { applyScalarOp, castScalar } from "../../../ir/ops/scalar-semantics.js";
+import { isFloat, kindOf } from "../../../ir/types/dtype.js";
 import { typeFor } from "../../../runtime/language/syntax.js";
 import { constant } from "../../../runtime/language/value.js";
 import { lowerCast, lowerScalarOp } from "../../../runtime/math/scalar-ops.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { SCALAR_OPS } from "../../../ir/scalar-ops.js";
-import { applyScalarOp, castScalar } from "../../../ir/scalar-semantics.js";
+import { SCALAR_OPS } from "../../../ir/ops/scalar-ops.js";
+import { applyScalarOp, castScalar } from "../../../ir/ops/scalar-semantics.js";
 import { constant } from "../../../runtime/language/value.js";
 import { lowerScalarOp } from "../../../runtime/math/scalar-ops.js";
 import { elementwise } from "../run-routine.js";

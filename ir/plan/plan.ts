@@ -1,9 +1,10 @@
 /** A plan: the steps that compute a graph, in order, with the buffers that they make and free. */
-import type { Condition } from "./conditions.js";
-import type { RealDType } from "./dtype.js";
+
+import type { Graph, Node, NodeSymbol } from "../node.js";
+import type { Condition } from "../ops/conditions.js";
+import type { RealDType } from "../types/dtype.js";
+import type { Shape, Size } from "../types/size.js";
 import type { BufferId, Kernel } from "./kernel.js";
-import type { Graph, Node, NodeSymbol } from "./node.js";
-import type { Shape, Size } from "./size.js";
 
 export interface Buffer {
   readonly dtype: RealDType;

@@ -1,6 +1,6 @@
 /** What must hold of the sizes before a node may run. Both backends check exactly these. */
-import { type Failure, failureError, type LazuliError } from "./errors.js";
-import { asNodeSymbol, type Node, type Op } from "./node.js";
+import { type Failure, failureError, type LazuliError } from "../errors.js";
+import { asNodeSymbol, type Node, type Op } from "../node.js";
 import {
   addSizes,
   formatShape,
@@ -14,7 +14,7 @@ import {
   sameSize,
   subtractSizes,
   symbolsIn,
-} from "./size.js";
+} from "../types/size.js";
 
 export interface Condition {
   readonly left: Size;
@@ -93,10 +93,13 @@ function withinAxis({ start, step, size }: Op<"slice">, length: Size): Condition
 
 function equalSizes(call: string, axis: number, left: Size, right: Size): Condition {
   const told = [describe(left, "left"), describe(right, "right")].filter(Boolean).join(" and ");
+  const advice =
+    typeof left === "number" || typeof right === "number"
+      ? "Give the array a static { size }, or check its eval().shape first."
+      : "Select both arrays with the same mask, or give both the same { size }.";
   const message =
     `${call}: sizes ${formatSize(left)} and ${formatSize(right)} must be equal on axis ${axis}` +
-    `${told && `, but ${told}`}. ` +
-    "Select both arrays with the same mask, or give both the same { size }.";
+    `${told && `, but ${told}`}. ${advice}`;
   return { left, relation: "==", right, failure: { error: "ShapeError", message } };
 }
 

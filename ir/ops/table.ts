@@ -1,6 +1,6 @@
 /** The table of ops: how many inputs each takes, its type rule, and how it fuses. */
-import { bytesOf, complexOf, type DType, isComplex, isReal, kindOf, partOf } from "./dtype.js";
-import { ShapeError } from "./errors.js";
+
+import { ShapeError } from "../errors.js";
 import {
   type ArrayType,
   type Graph,
@@ -8,9 +8,18 @@ import {
   type Op,
   type OpKind,
   UNIQUE_RESULTS,
-} from "./node.js";
+} from "../node.js";
+import {
+  bytesOf,
+  complexOf,
+  type DType,
+  isComplex,
+  isReal,
+  kindOf,
+  partOf,
+} from "../types/dtype.js";
+import { addSizes, productOf, sameShape, sameSize } from "../types/size.js";
 import { SCALAR_OPS } from "./scalar-ops.js";
-import { addSizes, productOf, sameShape, sameSize } from "./size.js";
 import {
   commonDType,
   commonShape,

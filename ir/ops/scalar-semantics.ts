@@ -12,7 +12,7 @@ import {
   isSigned,
   partOf,
   type Scalar,
-} from "./dtype.js";
+} from "../types/dtype.js";
 import type { Combiner, ScalarOp } from "./scalar-ops.js";
 
 interface Meaning {

@@ -1,14 +1,14 @@
-import { broadcast, iotaAlong, MAX_SIZE, zeros as zerosOf } from "../../ir/build.js";
-import type { DType } from "../../ir/dtype.js";
-import type { Node } from "../../ir/node.js";
-import type { Shape } from "../../ir/size.js";
-import { checkInteger, checkOptions } from "../array/arguments.js";
-import { stretch } from "../array/broadcasting.js";
-import type { NDArray } from "../array/ndarray.js";
-import { type ArrayLike, toNode, toNodeOf, wrap } from "../array/operands.js";
-import type { DTypeOf } from "../array/types.js";
-import { type SizeLike, toSize } from "../array/whole-numbers.js";
-import { op } from "./formula.js";
+import { broadcast, iotaAlong, MAX_SIZE, zeros as zerosOf } from "../../../ir/build.js";
+import type { Node } from "../../../ir/node.js";
+import type { DType } from "../../../ir/types/dtype.js";
+import type { Shape } from "../../../ir/types/size.js";
+import { checkInteger, checkOptions } from "../../array/arguments.js";
+import { stretch } from "../../array/broadcasting.js";
+import type { NDArray } from "../../array/ndarray.js";
+import { type ArrayLike, toNode, toNodeOf, wrap } from "../../array/operands.js";
+import type { DTypeOf } from "../../array/types.js";
+import { type SizeLike, toSize } from "../../array/whole-numbers.js";
+import { op } from "../formula.js";
 import {
   type CreationOptions,
   checkNoMore,
@@ -17,8 +17,8 @@ import {
   type ShapeLike,
   splitOptions,
   toShape,
-} from "./parameters.js";
-import { type Derived, type Like, result } from "./result.js";
+} from "../parameters.js";
+import { type Derived, type Like, result } from "../result.js";
 
 export type Filler = <D extends DType = "float64">(
   shape: ShapeLike,

@@ -1,4 +1,4 @@
-import type { Kind } from "./dtype.js";
+import type { Kind } from "../types/dtype.js";
 
 /** An operation on single elements. Its operands share one dtype, apart from `where`'s condition. */
 export interface ScalarOpDefinition {

@@ -2,11 +2,12 @@
  * A kernel as the planner describes it to the runtime: plain data, with every size, address and
  * scalar moved out into arguments. Equal `KernelCode` means the same compiled code.
  */
-import type { RealDType, Scalar } from "./dtype.js";
-import type { Failure } from "./errors.js";
-import type { UniqueResult } from "./node.js";
-import type { Combiner, RealScalarOp } from "./scalar-ops.js";
-import type { Size } from "./size.js";
+
+import type { Failure } from "../errors.js";
+import type { UniqueResult } from "../node.js";
+import type { Combiner, RealScalarOp } from "../ops/scalar-ops.js";
+import type { RealDType, Scalar } from "../types/dtype.js";
+import type { Size } from "../types/size.js";
 
 export type BufferId = number;
 /** A position in a kernel's arguments. */

@@ -1,9 +1,10 @@
-/** The pieces from which `ops.ts` makes its type rules. */
-import { type DType, isComplex, isReal, kindOf } from "./dtype.js";
-import { DTypeError, ShapeError } from "./errors.js";
-import type { ArrayType, Node, Op } from "./node.js";
+/** The pieces from which `ops/table.ts` makes its type rules. */
+
+import { DTypeError, ShapeError } from "../errors.js";
+import type { ArrayType, Node, Op } from "../node.js";
+import { type DType, isComplex, isReal, kindOf } from "../types/dtype.js";
+import { formatShape, type Shape, type Size, sameShape, sameSize } from "../types/size.js";
 import { COMBINERS, type Combiner, SCALAR_OPS } from "./scalar-ops.js";
-import { formatShape, type Shape, type Size, sameShape, sameSize } from "./size.js";
 
 export const int32 = (shape: Shape): ArrayType => ({ dtype: "int32", shape });
 const opName = (op: Op): string => (op.kind === "map" ? op.fn : op.kind);

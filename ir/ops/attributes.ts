@@ -1,6 +1,6 @@
 /** Generic access to the sizes and subgraphs inside an op, so that no pass lists them by op. */
-import type { Graph, Op } from "./node.js";
-import { Dim, type Size } from "./size.js";
+import type { Graph, Op } from "../node.js";
+import { Dim, type Size } from "../types/size.js";
 
 export const isGraph = (value: unknown): value is Graph =>
   typeof value === "object" && value !== null && "nodes" in value;

@@ -1,18 +1,18 @@
-import { data as dataNode } from "../../ir/build.js";
-import type { DType } from "../../ir/dtype.js";
-import { ValueError } from "../../ir/errors.js";
-import type { Node } from "../../ir/node.js";
-import { Dim, type Shape } from "../../ir/size.js";
-import { Tensor } from "../../runtime/memory/tensor.js";
-import { checkFlag, MAX_RANK } from "../array/arguments.js";
-import { tensorFromJs } from "../array/from-js.js";
-import { type Computed, NDArray } from "../array/ndarray.js";
-import { type ArrayLike, convert, toNode, toNodeOf, wrap } from "../array/operands.js";
-import { isWeak, promote } from "../array/promotion.js";
-import type { Data, DTypeOf, Nested } from "../array/types.js";
-import { stacked } from "./manipulation/join.js";
-import { refill } from "./manipulation/refill.js";
-import { type CreationOptions, checkRank, creationOptions } from "./parameters.js";
+import { data as dataNode } from "../../../ir/build.js";
+import { ValueError } from "../../../ir/errors.js";
+import type { Node } from "../../../ir/node.js";
+import type { DType } from "../../../ir/types/dtype.js";
+import { Dim, type Shape } from "../../../ir/types/size.js";
+import { Tensor } from "../../../runtime/memory/tensor.js";
+import { checkFlag, MAX_RANK } from "../../array/arguments.js";
+import { tensorFromJs } from "../../array/from-js.js";
+import { type Computed, NDArray } from "../../array/ndarray.js";
+import { type ArrayLike, convert, toNode, toNodeOf, wrap } from "../../array/operands.js";
+import { isWeak, promote } from "../../array/promotion.js";
+import type { Data, DTypeOf, Nested } from "../../array/types.js";
+import { stacked } from "../manipulation/join.js";
+import { refill } from "../manipulation/refill.js";
+import { type CreationOptions, checkRank, creationOptions } from "../parameters.js";
 
 const CALL = "asarray";
 
@@ -70,7 +70,9 @@ function fromJs(data: unknown, dtype: DType | undefined): Tensor | Node {
 function holdsArrays(value: unknown, seen: Set<unknown>, depth: number): boolean {
   if (!Array.isArray(value) || seen.has(value) || depth > MAX_RANK) return isLazy(value);
   seen.add(value);
-  return value.some((item) => holdsArrays(item, seen, depth + 1));
+  // Stopping at a hole refuses a huge sparse list at once.
+  const end = value.findIndex((item) => item === undefined || holdsArrays(item, seen, depth + 1));
+  return value[end] !== undefined;
 }
 
 function stackedLists(value: unknown, dtype: DType | undefined, depth: number): Node {

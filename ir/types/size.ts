@@ -3,7 +3,7 @@
  * symbols, floor divisions, minima and maxima, kept in a normal form so that equal polynomials have
  * equal keys.
  */
-import { ShapeError } from "./errors.js";
+import { ShapeError } from "../errors.js";
 
 /** An unknown integer. Two symbols with the same `id` are the same number. */
 export interface SizeSymbol {

@@ -1,7 +1,7 @@
-import { cast, iota, literal, reshape, sizeValue } from "../../ir/build.js";
-import { type Complex, type DType, isComplex, isInteger } from "../../ir/dtype.js";
-import { DTypeError, ShapeError, ValueError } from "../../ir/errors.js";
-import type { Node } from "../../ir/node.js";
+import { cast, iota, literal, reshape, sizeValue } from "../../../ir/build.js";
+import { DTypeError, ShapeError, ValueError } from "../../../ir/errors.js";
+import type { Node } from "../../../ir/node.js";
+import { type Complex, type DType, isComplex, isInteger } from "../../../ir/types/dtype.js";
 import {
   addSizes,
   Dim,
@@ -11,25 +11,31 @@ import {
   productOf,
   type Size,
   subtractSizes,
-} from "../../ir/size.js";
-import { checkChoice, checkFlag, checkOptions, checkSize, describe } from "../array/arguments.js";
-import { stretchAll } from "../array/broadcasting.js";
-import { doesNotFit, fitsDType } from "../array/from-js.js";
-import { NDArray } from "../array/ndarray.js";
-import { type ArrayLike, convert, toNode, wrap } from "../array/operands.js";
-import { promote } from "../array/promotion.js";
-import type { DTypeOf, Promoted, Quotient } from "../array/types.js";
-import { type SizeLike, toSize } from "../array/whole-numbers.js";
-import { join, split } from "./complex/pairs.js";
-import { quotientDType } from "./elementwise/define.js";
-import { op } from "./formula.js";
+} from "../../../ir/types/size.js";
+import {
+  checkChoice,
+  checkFlag,
+  checkOptions,
+  checkSize,
+  describe,
+} from "../../array/arguments.js";
+import { stretchAll } from "../../array/broadcasting.js";
+import { doesNotFit, fitsDType } from "../../array/from-js.js";
+import { NDArray } from "../../array/ndarray.js";
+import { type ArrayLike, convert, toNode, wrap } from "../../array/operands.js";
+import { promote } from "../../array/promotion.js";
+import type { DTypeOf, Promoted, Quotient } from "../../array/types.js";
+import { type SizeLike, toSize } from "../../array/whole-numbers.js";
+import { join, split } from "../complex/pairs.js";
+import { quotientDType } from "../elementwise/define.js";
+import { op } from "../formula.js";
 import {
   type CreationOptions,
   checkNoMore,
   checkRank,
   creationOptions,
   splitOptions,
-} from "./parameters.js";
+} from "../parameters.js";
 
 type Limit = bigint | SizeLike;
 

@@ -1,10 +1,11 @@
 /** The text form of plans. It is for people, and may change. */
-import type { Condition } from "./conditions.js";
+
+import type { Graph, Node } from "../node.js";
+import type { Condition } from "../ops/conditions.js";
+import { formatDefinition, formatSymbol, formatType, nodeNames } from "../print.js";
+import { formatSize } from "../types/size.js";
 import type { BufferId } from "./kernel.js";
-import type { Graph, Node } from "./node.js";
 import type { Plan, Step } from "./plan.js";
-import { formatDefinition, formatSymbol, formatType, nodeNames } from "./print.js";
-import { formatSize } from "./size.js";
 
 /** The plans inside a control step, under the names of their graphs. */
 export function subplansOf(step: Step): [name: string, plan: Plan][] {
