@@ -11,8 +11,11 @@ import { checkExtent } from "./limits.js";
 import { chunkFor, lanesFor, Scope } from "./terms.js";
 import { SHORT_RUN, Totaller } from "./totals.js";
 
-/** The columns whose totals stay in the first-level cache together. */
-const STRIP = 512;
+/**
+ * The columns that are totalled together. Wide strips read memory fastest, but a running total cannot
+ * be cut across, so it has only its strips to share between threads.
+ */
+const STRIPS = { columns: 4096, cumulative: 512 };
 /** Too few strips to keep the threads busy are also cut across, into this many parts at most. */
 const MAX_PARTS = 16;
 
@@ -53,13 +56,13 @@ function forEachStrip(
 ): void {
   const { form, terms } = code;
   const inner = task.size(form.inner);
-  const strips = inner.add(STRIP - 1).div(STRIP);
+  const strips = inner.add(STRIPS[form.kind] - 1).div(STRIPS[form.kind]);
   const scope = Scope.of(task, terms).hoist([form.value]);
   loop(...task.share(task.size(form.rows).mul(strips).mul(parts), perTask), (unit) => {
     const strip = unit.div(parts);
-    const [row, first] = [strip.div(strips), strip.rem(strips).mul(STRIP)];
+    const [row, first] = [strip.div(strips), strip.rem(strips).mul(STRIPS[form.kind])];
     body(
-      new Strip(code, scope.at({ row }), first, inner.sub(first).min(STRIP)),
+      new Strip(code, scope.at({ row }), first, inner.sub(first).min(STRIPS[form.kind])),
       row,
       unit.rem(parts),
     );
@@ -71,9 +74,10 @@ function measure(launch: Launch, { form, terms }: Code) {
     launch.value(slot),
   );
   checkExtent(rows * inner, middle);
-  const strips = rows * ceilDivide(inner, STRIP);
+  const strips = rows * ceilDivide(inner, STRIPS[form.kind]);
   // A narrow strip costs about as much per row as one of 16 columns.
-  const chunksPerStrip = (Math.max(middle, 1) * clamp(inner, 16, STRIP)) / chunkFor(terms);
+  const chunksPerStrip =
+    (Math.max(middle, 1) * clamp(inner, 16, STRIPS[form.kind])) / chunkFor(terms);
   return { results: rows * inner, middle, strips, chunksPerStrip };
 }
 
@@ -84,8 +88,8 @@ export function compileColumns(code: KernelCode<"columns">): Runner {
   const fields = { perTask: "count", parts: "count", scratch: "uint64", partials: wide } as const;
 
   const reduce = entry("columns", fields, (task, { perTask, parts, scratch, partials }) => {
-    const own = scratch.plus(task.thread.mul(2 * STRIP));
-    const [short, long] = [own.as(dtype), own.plus(STRIP).as(wide)];
+    const own = scratch.plus(task.thread.mul(2 * STRIPS.columns));
+    const [short, long] = [own.as(dtype), own.plus(STRIPS.columns).as(wide)];
     const [middle, inner] = [task.size(form.middle), task.size(form.inner)];
     const rowsPerPart = middle.add(parts.sub(1)).div(parts);
     forEachStrip(task, code, [perTask, parts], (strip, row, part) => {
@@ -144,7 +148,7 @@ export function compileColumns(code: KernelCode<"columns">): Runner {
     if (results === 0) return;
     const parts = clamp(Math.floor(Math.min(chunksPerStrip, MAX_PARTS / strips)), 1, MAX_PARTS);
     const perTask = Math.ceil(parts / chunksPerStrip);
-    const scratch = launch.scratch(threadCount() * 16 * STRIP);
+    const scratch = launch.scratch(threadCount() * 16 * STRIPS.columns);
     const partials = parts > 1 ? launch.scratch(parts * results * bytesOf(wide)) : 0;
     reduce(launch, ceilDivide(strips * parts, perTask), { perTask, parts, scratch, partials });
     if (parts > 1) join(launch, 1, { parts, partials });
@@ -160,7 +164,7 @@ export function compileCumulative(code: KernelCode<"cumulative">): Runner {
     "cumulative",
     { perTask: "count", scratch: wide },
     (task, { perTask, scratch }) => {
-      const totals = scratch.plus(task.thread.mul(STRIP));
+      const totals = scratch.plus(task.thread.mul(STRIPS.cumulative));
       const [middle, inner] = [task.size(form.middle), task.size(form.inner)];
       forEachStrip(task, code, [perTask, constant("int32", 1)], (strip, row) => {
         const output = task
@@ -196,7 +200,7 @@ export function compileCumulative(code: KernelCode<"cumulative">): Runner {
     const perTask = Math.ceil(1 / chunksPerStrip);
     run(launch, ceilDivide(strips, perTask), {
       perTask,
-      scratch: launch.scratch(threadCount() * 8 * STRIP),
+      scratch: launch.scratch(threadCount() * 8 * STRIPS.cumulative),
     });
   };
 }

@@ -9,7 +9,7 @@ const numbers = (x) => Array.from(x.data(), (value) => Number(value) + 0);
 
 describe("matmul", () => {
   test.each([
-    ["float32", 2, 37, 300, 530],
+    ["float32", 2, 37, 300, 1040],
     ["float64", 1, 70, 513, 9],
     ["float32", 1, 41, 35, 3],
     ["int8", 3, 5, 40, 6],
@@ -44,6 +44,16 @@ describe("float32 sums stay accurate", () => {
       () => lz.segmentSum(tenths([length]), lz.zeros([length]), { numSegments: 2 }).get(0),
     ],
   ])("%s", (_, sum) => expect(Math.abs(sum().item() / (tenth * length) - 1)).toBeLessThan(1e-6));
+});
+
+test("columns are totalled across strips and parts", () => {
+  const [rows, width] = [70, 4100];
+  const values = smallIntegers(rows * width);
+  const running = Array.from(values);
+  for (let at = width; at < running.length; at++) running[at] += running[at - width];
+  const x = lz.asarray(values, { shape: [rows, width] });
+  expect(numbers(x.sum({ axis: 0 }))).toEqual(running.slice(-width));
+  expect(numbers(lz.cumulativeSum(x, { axis: 0 })).join()).toBe(running.join());
 });
 
 test("many updates to few elements all apply, and the last set wins", () => {
