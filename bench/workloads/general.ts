@@ -46,6 +46,9 @@ export function generalRows(scale: number): Row[] {
     row("select-odd", "`x[x > 0]`, 7,654,321 elements", "select", [odd[0]]),
     row("sort-odd", "`sort`, 7,654,321 elements", "sort", [odd[0]]),
     row("matmul-odd", "matmul, 1001 x 1001", "matmul", oddSquares, float32),
+    row("unique-few", "`uniqueCounts`, 1,000 sparse int64 keys", "uniqueCounts", [
+      sparseKeys(1000, n),
+    ]),
     row("unique-skewed", "`uniqueCounts`, skewed keys", "uniqueCounts", [skewed]),
     row("unique-sorted", "`uniqueCounts`, 1M keys, sorted", "uniqueCounts", [ascending]),
     row("unique-equal", "`uniqueCounts`, all keys equal", "uniqueCounts", [equal]),

@@ -10,7 +10,7 @@ import { constant, type Value, variable } from "../../language/value.js";
 export const DEPTH = 256;
 /** The size of a task's block of the product. */
 const TILES_DOWN = 8;
-export const BLOCK_COLUMNS = 1024;
+export const BLOCK_COLUMNS = 512;
 /** The distance between the rows of a block's sums. The gap keeps them in different cache sets. */
 export const SUMS_STRIDE = BLOCK_COLUMNS + 16;
 
