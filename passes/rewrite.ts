@@ -18,7 +18,7 @@ export interface Rule {
 /** Told of each rule that fires, with the node that it replaced and the one that it gave. */
 export type Recorder = (rule: string, from: Node, to: Node) => void;
 
-export const isKind = <K extends OpKind>(op: Op, kind: K): op is Op & Op<K> => op.kind === kind;
+const isKind = <K extends OpKind>(op: Op, kind: K): op is Op & Op<K> => op.kind === kind;
 
 /** A rule for the nodes of one op. Their inputs have been rewritten by the time it sees them. */
 export function rule<K extends OpKind>(

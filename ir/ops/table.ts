@@ -360,7 +360,7 @@ const SEVERAL: ArrayType = { dtype: "bool", shape: [0] };
 
 export const hasResults = (op: Op): boolean => "results" in OPS[op.kind];
 
-export function resultTypes<K extends OpKind>(
+function resultTypes<K extends OpKind>(
   op: Op<K>,
   inputs: readonly Node[],
 ): readonly ResultType[] | undefined {

@@ -12,7 +12,7 @@ import { storageOf } from "./roots.js";
 
 export type Coordinates = readonly Expression[];
 
-export function realDType({ dtype }: Node): RealDType {
+function realDType({ dtype }: Node): RealDType {
   if (isReal(dtype)) return dtype;
   throw new TypeError(`${dtype} must be lowered before fusion`);
 }

@@ -21,7 +21,7 @@ export function costOf({ op }: Node): number {
 const fusionOf = (node: Node) => OPS[node.op.kind].fusion;
 
 /** Whether a node can be computed inside another's loop. */
-export const isFusable = (node: Node): boolean =>
+const isFusable = (node: Node): boolean =>
   !["stored", "kernel", "control"].includes(fusionOf(node));
 
 /** The node whose buffer holds this node's elements. */

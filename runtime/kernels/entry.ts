@@ -33,7 +33,7 @@ export type Runner = (launch: Launch) => void;
  * A kernel's arguments lie in 8-byte cells. The first few belong to the entry that is running, the
  * next holds the address of the threads' fault records, and then come the plan's slots.
  */
-export const FIELD_CELLS = 14;
+const FIELD_CELLS = 14;
 export const FAULTS_CELL = FIELD_CELLS;
 /** Set by a kernel that read a -0, whose sign its keys have lost. */
 export const SIGNAL_CELL = FIELD_CELLS + 1;

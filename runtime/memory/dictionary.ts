@@ -7,7 +7,7 @@ import { compareScalars } from "../../ir/ops/scalar-semantics.js";
 /** Distinct strings in code point order. The first is always "", so that code 0 is the pad. */
 export type Words = readonly string[];
 
-export const NO_WORDS: Words = [""];
+const NO_WORDS: Words = [""];
 
 function sortWords(words: string[]): Words {
   // The built-in order is by UTF-16 unit, which differs only where there are surrogates.

@@ -23,7 +23,7 @@ const LIBRARIES = process.platform === "linux" ? ["-nostdlib", "-lgcc"] : [];
 
 const TIMEOUT_MS = 300_000;
 
-export const INSTALL_A_COMPILER =
+const INSTALL_A_COMPILER =
   "Install gcc or clang (apt install gcc, dnf install gcc or xcode-select --install), " +
   "or name one in the CC environment variable.";
 

@@ -40,7 +40,7 @@ export const lanesPerLocal = (wide: boolean): number => (wide ? 2 : 4);
 const scratch = new DataView(new ArrayBuffer(8));
 
 /** A constant as little-endian bytes. */
-export function constantBytes(type: Type, value: number | bigint): number[] {
+function constantBytes(type: Type, value: number | bigint): number[] {
   if (type === "float32") scratch.setFloat32(0, Number(value), true);
   else if (type === "float64") scratch.setFloat64(0, Number(value), true);
   else scratch.setBigUint64(0, BigInt.asUintN(64, BigInt(value)), true);

@@ -1,6 +1,6 @@
 /** The binary format of a wasm module, as far as kernels need it (WebAssembly 2.0, chapter 5). */
 
-export const VALUE_TYPES = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c, v128: 0x7b } as const;
+const VALUE_TYPES = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c, v128: 0x7b } as const;
 export type ValueType = keyof typeof VALUE_TYPES;
 
 export function pushUnsigned(bytes: number[], value: number): void {

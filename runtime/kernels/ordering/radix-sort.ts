@@ -74,7 +74,7 @@ export function rangeOf(keys: Pointer, start: Value | number, end: Value): [Valu
 }
 
 /** Replaces counts by the total before each. */
-export function countsToOffsets(counts: Pointer, length: Value): void {
+function countsToOffsets(counts: Pointer, length: Value): void {
   const total = variable(0);
   loop(0, length, (at) => {
     const count = counts.load(at);

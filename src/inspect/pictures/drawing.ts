@@ -53,7 +53,7 @@ export function titleOf({ node, names }: DiagramNode): string {
 }
 
 /** Its type, and the size that it gives. */
-export function captionOf({ node, symbol }: DiagramNode): string {
+function captionOf({ node, symbol }: DiagramNode): string {
   if (hasResults(node.op)) return "";
   return symbol ? `size ${symbol.name}` : formatType(node);
 }

@@ -8,7 +8,7 @@ import { MAX_RANK } from "../../array/arguments.js";
 import { mustBe } from "./place.js";
 import type { SavedTree } from "./types.js";
 
-export const MAX_NODES = 1_000_000;
+const MAX_NODES = 1_000_000;
 
 export const wholeNumber = (min: number, max: number) =>
   v.pipe(
@@ -91,7 +91,7 @@ export const ATTRIBUTES = {
 
 export const CONSTANT = v.strictObject({ index: position });
 
-export const NODE = v.looseObject({
+const NODE = v.looseObject({
   id: v.string(),
   op: v.string(),
   inputs: v.optional(ids, []),
