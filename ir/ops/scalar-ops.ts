@@ -12,6 +12,9 @@ export interface ScalarOpDefinition {
   readonly exact: boolean;
 }
 
+/** What a binary search costs, in the units of `cost`. */
+export const SEARCH_COST = 40;
+
 const FLOATS: readonly Kind[] = ["float"];
 const INTEGERS: readonly Kind[] = ["signed", "unsigned"];
 const NUMBERS: readonly Kind[] = [...INTEGERS, "float"];

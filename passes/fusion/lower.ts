@@ -8,7 +8,7 @@ import type { Buffer } from "../../ir/plan/plan.js";
 import { isReal, type RealDType } from "../../ir/types/dtype.js";
 import { provablyAtMost, type Shape, type Size, subtractSizes } from "../../ir/types/size.js";
 import { type Expression, Expressions } from "./expression.js";
-import { storageOf } from "./roots.js";
+import { holderOf } from "./roots.js";
 
 export type Coordinates = readonly Expression[];
 
@@ -30,7 +30,7 @@ export class Workspace {
   }
 
   bufferOf(node: Node): BufferId {
-    const base = storageOf(node);
+    const base = holderOf(node);
     const key = base.op.kind === "result" ? `${base.inputs[0].id}.${base.op.index}` : base;
     const id = this.#ids.get(key) ?? this.newBuffer(realDType(base), base.shape);
     this.#ids.set(key, id);
@@ -77,7 +77,7 @@ export class Lowering {
 
   /** The buffer of a node that is read whole from memory. */
   stored(node: Node): BufferId {
-    const base = storageOf(node);
+    const base = holderOf(node);
     for (let alias = node; alias !== base; alias = alias.inputs[0]) this.fused.add(alias);
     return this.workspace.bufferOf(base);
   }

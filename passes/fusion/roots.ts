@@ -1,7 +1,7 @@
 /** Decides which nodes are stored in buffers. All others are computed inside their consumers' loops. */
 import { symbolsOf } from "../../ir/graph.js";
 import type { Graph, Node } from "../../ir/node.js";
-import { SCALAR_OPS } from "../../ir/ops/scalar-ops.js";
+import { SCALAR_OPS, SEARCH_COST } from "../../ir/ops/scalar-ops.js";
 import { OPS } from "../../ir/ops/table.js";
 import { productOf, sameSize } from "../../ir/types/size.js";
 
@@ -14,7 +14,7 @@ export const FUSION_LIMIT = 320;
 
 export function costOf({ op }: Node): number {
   if (op.kind === "map") return SCALAR_OPS[op.fn].cost;
-  if (op.kind === "search") return 40;
+  if (op.kind === "search") return SEARCH_COST;
   return op.kind === "gather" ? 4 : 1;
 }
 
@@ -25,7 +25,7 @@ const isFusable = (node: Node): boolean =>
   !["stored", "kernel", "control"].includes(fusionOf(node));
 
 /** The node whose buffer holds this node's elements. */
-export function storageOf(node: Node): Node {
+export function holderOf(node: Node): Node {
   let base = node;
   while (fusionOf(base) === "alias") base = base.inputs[0];
   return base;
@@ -43,7 +43,7 @@ const MANY = Symbol("many");
 export function chooseRoots(graph: Graph): Map<Node, string> {
   const roots = new Map<Node, string>();
   const store = (node: Node, reason: string): void => {
-    const base = storageOf(node);
+    const base = holderOf(node);
     if (!roots.has(base)) roots.set(base, reason);
   };
   for (const output of graph.outputs) store(output, "it is an output");

@@ -10,7 +10,7 @@ import { KernelWriter } from "./kernel-writer.js";
 import { place, type Stage } from "./layout.js";
 import { writeLoops } from "./loops.js";
 import type { Lowering } from "./lower.js";
-import { storageOf } from "./roots.js";
+import { holderOf } from "./roots.js";
 import { BLANK, kernelStep } from "./steps.js";
 
 export type Work =
@@ -136,7 +136,7 @@ function sorting(op: Op<"sort" | "argsort">, [x]: readonly Node[], site: Site): 
 function startFrom(x: Node, site: Site): Step[] {
   const { value } = overAll(x, site);
   const { workspace, expressions } = site.lowering;
-  if (workspace.roots.has(storageOf(x))) {
+  if (workspace.roots.has(holderOf(x))) {
     return [{ ...BLANK, kind: "copy", reads: [workspace.bufferOf(x)], writes: [bufferOf(site)] }];
   }
   return stageAlone(mapStage(site, x, value, expressions.axis("inner", productOf(x.shape))), site);

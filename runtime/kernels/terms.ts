@@ -1,6 +1,6 @@
 /** Lowers a kernel's fused terms to the kernel language, each in the outermost loop that can hold it. */
 
-import { SCALAR_OPS } from "../../ir/ops/scalar-ops.js";
+import { SCALAR_OPS, SEARCH_COST } from "../../ir/ops/scalar-ops.js";
 import type { Axis, Store, Term, TermId } from "../../ir/plan/kernel.js";
 import { bytesOf } from "../../ir/types/dtype.js";
 import { Pointer } from "../language/memory.js";
@@ -193,7 +193,7 @@ export function readsAcross(terms: readonly Term[]): boolean {
 export function costOf(terms: readonly Term[]): number {
   const costs = terms.map(({ op }) => {
     if (op.kind === "map") return SCALAR_OPS[op.fn].cost;
-    if (op.kind === "search") return 40;
+    if (op.kind === "search") return SEARCH_COST;
     return op.kind === "argument" ? 0 : 1;
   });
   return costs.reduce((sum, cost) => sum + cost, 0);

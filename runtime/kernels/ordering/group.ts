@@ -5,10 +5,10 @@ import { variable } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";
 
 import { ceilDivide, clamp, entry, type Launch, specialised } from "../entry.js";
-import type { KeySource, KeyType } from "./keys.js";
+import { KEYS_PER_TASK, type KeySource, type KeyType, keyWriter } from "./keys.js";
 import { partitionSort } from "./partition-sort.js";
 import { type RunOutputs, runFinder } from "./runs.js";
-import { KEYS_PER_TASK, keyWriter } from "./sort.js";
+
 import { HOMES_PER_KEY, rangeSampler, type Tables, tableCount, tallier } from "./tally.js";
 
 /** Fewer keys than this are sorted at once: clearing a table would cost as much. */

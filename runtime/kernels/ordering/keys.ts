@@ -6,7 +6,7 @@ import { breakIf, loop, repeatWhile, vectorLoop, when } from "../../language/con
 import type { Pointer } from "../../language/memory.js";
 import { typeFor } from "../../language/syntax.js";
 import { constant, ramp, select, type Value, variable } from "../../language/value.js";
-import { SIGNAL_CELL, type Task } from "../entry.js";
+import { ceilDivide, entry, type Launch, SIGNAL_CELL, type Task } from "../entry.js";
 import { lanesFor, Scope } from "../terms.js";
 
 export type KeyType = "uint32" | "uint64";
@@ -112,6 +112,20 @@ export const bufferSource = (type: KeyType): KeySource => ({
   coding: new Coding(type, type),
   read: (_, { start, count, keys }, input) => keys.copyFrom(input.plus(start), count),
 });
+
+export const KEYS_PER_TASK = 32768;
+
+/** Writes all the keys of one row to a buffer. */
+export const keyWriter = (source: KeySource) => {
+  const { type } = source.coding;
+  const fields = { input: type, keys: type, row: "count", count: "count" } as const;
+  const write = entry("keys", fields, (task, { input, keys, row, count }) => {
+    const [start, end] = task.share(count, KEYS_PER_TASK);
+    source.read(task, { row, start, count: end.sub(start), keys: keys.plus(start) }, input);
+  });
+  return (launch: Launch, values: Record<keyof typeof fields, number>): void =>
+    void write(launch, ceilDivide(values.count, KEYS_PER_TASK), values);
+};
 
 function isMinusZero(elements: Value): Value {
   const isWide = elements.type === "float64";

@@ -110,11 +110,12 @@ export function partitionSort(
       const size = starts[bucket + 1] - starts[bucket];
       if (size <= capacity) continue;
       const large = after(target, starts[bucket]);
-      const positions = carries ? source.positions && after(source, starts[bucket]).positions : 0;
-      const spare = { keys: after(source, starts[bucket]).keys, positions };
-      if (carries && !positions) spare.positions = launch.scratch(4 * size);
+      const free = after(source, starts[bucket]);
+      // Positions that were implied have no array in the source to borrow.
+      const extra = carries && !free.positions ? launch.scratch(4 * size) : 0;
+      const spare = { keys: free.keys, positions: carries ? extra || free.positions : 0 };
       if (sortInto(large, spare, size)) move(spare, large, size);
-      if (carries && !positions) launch.discard(spare.positions);
+      if (extra) launch.discard(extra);
     }
     return true;
   };

@@ -9,9 +9,8 @@ import { constant, variable } from "../../language/value.js";
 import { heap } from "../../memory/heap.js";
 import { ceilDivide, clamp, entry, type Launch, specialised } from "../entry.js";
 import { grouper } from "./group.js";
-import { bufferSource, type KeyType } from "./keys.js";
+import { bufferSource, KEYS_PER_TASK, type KeyType } from "./keys.js";
 import { bitLength } from "./radix-sort.js";
-import { KEYS_PER_TASK } from "./sort.js";
 
 export const bufferGrouper = specialised((type: KeyType) => grouper(bufferSource(type)));
 

@@ -6,26 +6,12 @@ import { loop, vectorLoop } from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
 import { constant, type Value } from "../../language/value.js";
 import { threadCount } from "../../threads/pool.js";
-import { ceilDivide, entry, type Launch, type Runner, roundUp, type Task } from "../entry.js";
+import { ceilDivide, entry, type Runner, roundUp, type Task } from "../entry.js";
 import { Scope } from "../terms.js";
 import { BUCKET_LIMIT } from "./deal.js";
-import { Coding, fusedSource, type KeySource, keyTypeFor, restoreZeros } from "./keys.js";
+import { Coding, fusedSource, KEYS_PER_TASK, keyTypeFor, keyWriter, restoreZeros } from "./keys.js";
 import { ownRoom, PARALLEL_FROM, partitionSort, sortingRoom } from "./partition-sort.js";
 import { Records, radixSort } from "./radix-sort.js";
-
-export const KEYS_PER_TASK = 32768;
-
-/** Writes all the keys of one row to a buffer. */
-export const keyWriter = (source: KeySource) => {
-  const { type } = source.coding;
-  const fields = { input: type, keys: type, row: "count", count: "count" } as const;
-  const write = entry("keys", fields, (task, { input, keys, row, count }) => {
-    const [start, end] = task.share(count, KEYS_PER_TASK);
-    source.read(task, { row, start, count: end.sub(start), keys: keys.plus(start) }, input);
-  });
-  return (launch: Launch, values: Record<keyof typeof fields, number>): void =>
-    void write(launch, ceilDivide(values.count, KEYS_PER_TASK), values);
-};
 
 export function compileSort({ form, terms }: KernelCode<"sort">): Runner {
   const { dtype } = terms[form.value];

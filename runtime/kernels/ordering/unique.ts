@@ -13,11 +13,11 @@ import {
   fusedSource,
   type KeyType,
   keyTypeFor,
+  keyWriter,
   NAN_KEYS_IN_32_BITS,
   restoreZeros,
 } from "./keys.js";
 import { bufferGrouper, packRows } from "./row-keys.js";
-import { keyWriter } from "./sort.js";
 
 type Code = KernelCode<"unique">;
 
