@@ -45,6 +45,9 @@ export const KERNEL_LIMIT = 480;
 /** A static axis of at most this length may be unrolled into registers. */
 export const SHORT_AXIS = 8;
 
+/** A pass no longer than this is too short for vectors of its own, so they go across its rows. */
+export const SHORT_PASS = 16;
+
 /** Code is made for one length of a short axis only if its loops cover this many elements. */
 export const WORTH_SPECIALISING = 512;
 

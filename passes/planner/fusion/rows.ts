@@ -7,7 +7,7 @@ import type { BufferId } from "../../../ir/plan/terms.js";
 import { typicalElements } from "../../../ir/types/array.js";
 import type { RealDType } from "../../../ir/types/dtype.js";
 import { divideExactly, type Size, sameSize, upperBound } from "../../../ir/types/size.js";
-import { SHORT_AXIS } from "../cost.js";
+import { costOfAll, SHORT_AXIS, SHORT_PASS } from "../cost.js";
 import { accessesIn, type Expression, type Expressions } from "../elements/expression.js";
 import { linear } from "../elements/index-maps.js";
 import { substitution } from "../elements/replace.js";
@@ -100,7 +100,11 @@ function append(pool: Expressions, rows: Rows, stage: RowWork, isRecut = false):
     ...rows.members,
     { stage, value, index, pass, readyAt },
   ];
-  if (length === undefined) return { ...rows, members: placed(undefined, earliest) };
+  if (length === undefined) {
+    return isBetterApart(rows, value)
+      ? undefined
+      : { ...rows, members: placed(undefined, earliest) };
+  }
 
   const shared = rows.passes.findIndex((size, at) => at >= earliest && sameSize(size, length));
   const passes = shared < 0 ? [...rows.passes, length] : rows.passes;
@@ -112,6 +116,25 @@ function append(pool: Expressions, rows: Rows, stage: RowWork, isRecut = false):
   if (passes.length > 1 && isCostly) return undefined;
   const pass = shared < 0 ? passes.length - 1 : shared;
   return { count: rows.count, members: placed(pass, pass + (stage.reduction ? 1 : 0)), passes };
+}
+
+/** The least rows and cost, and the longest pass, at which `isBetterApart` repays a kernel. */
+const APART = { rows: 2048, cost: 20, length: 128 };
+
+/**
+ * Where vectors run along the rows, what follows from a total is computed for one row at a time.
+ * Costly work, such as the sigmoid of a matrix by a vector, gets vectors in a kernel of its own.
+ */
+function isBetterApart({ count, members, passes }: Rows, value: Expression): boolean {
+  const length = typicalElements(passes);
+  return (
+    passes.length === 1 &&
+    length > SHORT_PASS &&
+    length <= APART.length &&
+    typicalElements([count]) >= APART.rows &&
+    members.every(({ stage }) => stage.reduction && !stage.reduction.isStrided) &&
+    costOfAll([value]) >= APART.cost
+  );
 }
 
 /** A stage's value and index over a number of rows, and the length of the pass that it then needs. */

@@ -2,7 +2,7 @@
 import { MAX_INTERLEAVED } from "../../../ir/plan/terms.js";
 import { typicalElements } from "../../../ir/types/array.js";
 import type { Size } from "../../../ir/types/size.js";
-import { costOfAll, KERNEL_LIMIT, SHORT_AXIS } from "../cost.js";
+import { costOfAll, KERNEL_LIMIT, SHORT_AXIS, SHORT_PASS } from "../cost.js";
 import {
   type Axis,
   accessesIn,
@@ -27,9 +27,6 @@ export interface Arranged extends Nest {
   readonly vectors: "outer" | "passes";
   readonly tiled: boolean;
 }
-
-/** A pass no longer than this is too short for vectors of its own, so they go across its rows. */
-const SHORT_PASS = 24;
 
 /** How many rows a pass may take together, best first, and the most that a step of one may cost. */
 const ROWS_TOGETHER = [4, 3, 2];
@@ -136,6 +133,15 @@ const isDense = (stride: Size | undefined): boolean =>
 const scatteredAlong = (nest: Nest, axis: Axis): number =>
   indicesOf(nest).filter((index) => !isDense(strideAlong(index, axis))).length;
 
+/**
+ * The longest pass whose rows are best taken a lane each. Stores then go lane by lane, which is
+ * dear, but an ordered total needs no search through the lanes at the end of each row.
+ */
+function longestAcross(nest: Nest): number {
+  if (nest.passes.some(({ writes }) => writes.length > 0)) return 11;
+  return nest.passes.some((_, pass) => totalsOf(nest, pass).some(isOrdered)) ? 48 : SHORT_PASS;
+}
+
 function vectorsFor(nest: Nest): Arranged["vectors"] {
   const outer = nest.axes.at(-1);
   const inner = nest.passes.flatMap(({ axes }) => axes.slice(-1));
@@ -143,7 +149,7 @@ function vectorsFor(nest: Nest): Arranged["vectors"] {
   if (!outer) return "passes";
   const lengthOf = ({ op }: Axis): number => typicalElements([op.extent]);
   const longest = Math.max(...inner.map(lengthOf));
-  if (longest <= SHORT_PASS && lengthOf(outer) > longest) return "outer";
+  if (longest <= longestAcross(nest) && lengthOf(outer) > longest) return "outer";
   const alongPasses = inner.reduce((sum, axis) => sum + scatteredAlong(nest, axis), 0);
   return scatteredAlong(nest, outer) < alongPasses ? "outer" : "passes";
 }

@@ -8,6 +8,7 @@ import {
   constant,
   ramp,
   select,
+  shuffle,
   type Value,
   type Variable,
   variable,
@@ -33,10 +34,12 @@ export interface Accumulator {
   readonly batchLength: number;
   /** Whether the elements must be taken in order, so that threads cannot share them. */
   readonly isSequential: boolean;
+  /** An element that changes no state. */
+  neutral(dtype: RealDType): Value;
   start(lanes: number): Value[];
   /** Joins a state with that of later elements. */
   merge(state: readonly Variable[], later: readonly Value[]): void;
-  open(state: readonly Variable[], lanes: number): Incoming;
+  open(state: readonly Variable[], lanes: number, isShort?: boolean): Incoming;
   result(state: readonly Value[]): Value;
 }
 
@@ -63,6 +66,7 @@ function totalling(long: Totaller, short: Totaller): Accumulator {
     dtypes: [long.wide],
     batchLength: Infinity,
     isSequential: false,
+    neutral: (dtype) => short.identity(dtype),
     start: (lanes) => [long.identity(long.wide, lanes)],
     merge: ([total], [later]) => total.set(long.combine(total, later)),
     open([total], lanes) {
@@ -90,6 +94,21 @@ const inOrder =
     close() {},
   });
 
+type Better = (a: readonly Value[], b: readonly Value[]) => Value[];
+
+/** Compares whole vectors to the end, since a choice between scalars is a branch taken at random. */
+function bestLane(state: readonly Value[], better: Better): Value[] {
+  const half = state[0].lanes / 2;
+  const part = (first: number) => state.map((value) => value.part(first, half));
+  if (half >= 4) return bestLane(better(part(0), part(half)), better);
+  const against = (values: readonly Value[], picks: number[]): Value[] =>
+    better(
+      values,
+      values.map((value) => shuffle([value], picks)),
+    );
+  return against(against(state, [2, 3, 0, 1]), [1, 0, 3, 2]).map((value) => value.lane(0));
+}
+
 /** Watching for NaN on the side is cheaper than a minimum or maximum that passes it on. */
 const watchingForNan =
   (totaller: Totaller, exactly: Accumulator["open"]): Accumulator["open"] =>
@@ -108,10 +127,10 @@ const watchingForNan =
         best.set(pick(best, elements));
         sawNan.set(sawNan.or(inFours(elements.isNan())));
       },
-      close: () =>
-        total.set(
-          totaller.combine(total, select(sawNan.any(), Number.NaN, acrossLanes(best, pick))),
-        ),
+      close() {
+        const [extreme] = bestLane([best], ([a], [b]) => [pick(a, b)]);
+        total.set(totaller.combine(total, select(sawNan.any(), Number.NaN, extreme)));
+      },
     };
   };
 
@@ -122,15 +141,9 @@ function firstExtreme(fn: "argmin" | "argmax", dtype: RealDType): Accumulator {
     lowerScalarOp("lessEqual", dtype, fn === "argmin" ? [b, a] : [a, b]).not();
   const beats = (a: Value, b: Value): Value =>
     isFloat(dtype) ? mayBeat(a, b).and(b.eq(b)) : mayBeat(a, b);
-  const better = ([a, aPlace]: readonly Value[], [b, bPlace]: readonly Value[]): Value[] => {
+  const better: Better = ([a, aPlace], [b, bPlace]) => {
     const takesB = beats(b, a).or(beats(a, b).not().and(bPlace.lt(aPlace)));
     return [select(takesB, b, a), select(takesB, bPlace, aPlace)];
-  };
-  const acrossAll = (pair: readonly Value[]): readonly Value[] => {
-    const { lanes } = pair[0];
-    const part = (first: number, count: number) => pair.map((value) => value.part(first, count));
-    if (lanes > 4) return acrossAll(better(part(0, lanes / 2), part(lanes / 2, lanes / 2)));
-    return [0, 1, 2, 3].map((lane) => part(lane, 1)).reduce(better);
   };
   // If nothing beats the identity then every element equals it, and the first is at 0.
   const start = (lanes: number) => [extremes.identity(dtype, lanes), constant("int32", 0, lanes)];
@@ -141,9 +154,10 @@ function firstExtreme(fn: "argmin" | "argmax", dtype: RealDType): Accumulator {
     dtypes: [dtype, "int32"],
     batchLength: Infinity,
     isSequential: false,
+    neutral: () => extremes.identity(dtype),
     start,
     merge,
-    open(state, lanes) {
+    open(state, lanes, isShort) {
       const isAlong = state[0].lanes < lanes;
       const [best, bestPlace] = isAlong ? start(lanes).map(variable) : state;
       return {
@@ -153,14 +167,14 @@ function firstExtreme(fn: "argmin" | "argmax", dtype: RealDType): Accumulator {
             bestPlace.set(select(wins, place, bestPlace));
             best.set(select(wins, elements, best));
           };
-          // Along a row, new records soon grow rare.
-          if (isAlong) when(mayBeat(elements, best).any(), update);
+          // Along a long row, new records soon grow rare.
+          if (isAlong && !isShort) when(mayBeat(elements, best).any(), update);
           else update();
         },
         close() {
           if (!isAlong) return;
           const isFound = beats(best, extremes.identity(dtype, lanes));
-          merge(state, acrossAll([best, select(isFound, bestPlace.add(ramp(lanes)), 0)]));
+          merge(state, bestLane([best, select(isFound, bestPlace.add(ramp(lanes)), 0)], better));
         },
       };
     },

@@ -2,9 +2,10 @@
 import type { Code, RowPass } from "../../../ir/plan/kernel.js";
 import type { TermId } from "../../../ir/plan/terms.js";
 import { times } from "../../language/times.js";
-import { type Value, type Variable, variable } from "../../language/value.js";
+import { select, type Value, type Variable, variable } from "../../language/value.js";
 import { type Accumulator, accumulatorFor } from "./accumulators.js";
 import { SCALARS } from "./needs.js";
+import { forEachOverlapping } from "./overlap.js";
 import { type Position, rootsOf } from "./position.js";
 import {
   enter,
@@ -71,15 +72,34 @@ export class PassCode {
     });
   }
 
+  /** Takes a short pass that has one loop, as one batch. */
+  runOverlapping(row: Position, states: States, lanes: number): void {
+    const outside = row.within().hoist(this.roots, true);
+    this.#addBatch(
+      states,
+      lanes,
+      (add) =>
+        forEachOverlapping(outside, this.pass.axes[0], lanes, (position, step, isNew) => {
+          position.hoist(this.roots, true);
+          return () => add(position, step, isNew);
+        }),
+      true,
+    );
+  }
+
   #addBatch(
     states: States,
     lanes: number,
-    visit: (add: (position: Position, place: Value) => void) => void,
+    visit: (add: (position: Position, place: Value, isNew?: Value) => void) => void,
+    isShort = false,
   ): void {
     const { reductions, stores } = this.pass;
-    const open = this.accumulators.map((each, at) => each.open(states[at], lanes));
-    visit((position, place) => {
-      const elements = reductions.map(({ value }) => position.vector(value));
+    const open = this.accumulators.map((each, at) => each.open(states[at], lanes, isShort));
+    visit((position, place, isNew) => {
+      const elements = reductions.map(({ value }, at) => {
+        const [vector, { dtype }] = [position.vector(value), this.code.terms[value]];
+        return isNew ? select(isNew, vector, this.accumulators[at].neutral(dtype)) : vector;
+      });
       position.store(stores);
       for (const [at, each] of open.entries()) each.add(elements[at], place);
     });
