@@ -12,6 +12,7 @@ import { times } from "../language/times.js";
 import { Access, type Linker } from "./access.js";
 import { Assembler, lanesPerLocal, localCount, scalarType, shapeOf } from "./assembler.js";
 import { encodeModule, Globals, type ValueType, type WasmFunction } from "./encoding.js";
+import { interleaver } from "./interleaving.js";
 import { emitOperator } from "./operators.js";
 import type { Features } from "./recipes.js";
 import { shuffleLocals } from "./shuffles.js";
@@ -47,6 +48,7 @@ function emitFunction(
   environment: Capabilities,
 ): WasmFunction {
   const access = new Access(asm, environment.link);
+  const interleave = interleaver(asm);
   /** How many `if`s lie between here and the innermost loop. */
   let nesting = 0;
   let isInLoop = false;
@@ -76,7 +78,10 @@ function emitFunction(
         asm.vector(type, lanes.slice(at * lanesPerLocal(result))).keep();
       return asm.hold(result, times(localCount(result), local));
     },
-    operate: (statement) => emitOperator(asm, statement, environment),
+    operate(statement) {
+      emitOperator(asm, statement, environment);
+      interleave(statement);
+    },
     pack({ result, operands }) {
       if (operands.length > 1) return asm.pack(result, (lane) => asm.lane(operands[lane], 0));
       // A mask of any width is all ones or all zeros.

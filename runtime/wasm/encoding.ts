@@ -65,10 +65,13 @@ export interface WasmFunction {
   readonly code: readonly number[];
 }
 
-/** The vectors that a module keeps in immutable globals. */
+/** The one global that can be set. It starts as a `v128.const` of zeros. */
+export const SINK = 0;
+
+/** The vectors that a module keeps in globals: the sink, and then constants. */
 export class Globals {
-  count = 0;
-  readonly bytes: number[] = [];
+  count = 1;
+  readonly bytes: number[] = [VALUE_TYPES.v128, 1, 0xfd, 0x0c, ...new Uint8Array(16), END];
 
   /** Adds the vector whose `v128.const` instruction `write` gives, and returns its index. */
   add(write: (bytes: number[]) => void): number {

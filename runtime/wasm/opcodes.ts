@@ -32,7 +32,7 @@ export const INSTRUCTIONS: Readonly<Record<string, readonly Sequence[]>> = {
     [0x1b, "select"],
   ],
   local: [[0x20, "get set"]],
-  global: [[0x23, "get"]],
+  global: [[0x23, "get set"]],
   memory: [[EXTENDED | 10, "copy fill"]],
   i32: [
     [0x28, "load - - - load8_s load8_u load16_s load16_u"],
