@@ -18,14 +18,15 @@ function sortWords(words: string[]): Words {
 }
 
 export function encodeWords(strings: readonly Scalar[]): { codes: Int32Array; words: Words } {
+  const met = [""];
   const seen = new Map<Scalar, number>([["", 0]]);
   const codes = new Int32Array(strings.length);
   for (let at = 0; at < strings.length; at++) {
     const code = seen.get(strings[at]);
-    codes[at] = code ?? seen.size;
-    if (code === undefined) seen.set(strings[at], seen.size);
+    codes[at] = code ?? met.length;
+    if (code === undefined) seen.set(strings[at], met.push(String(strings[at])) - 1);
   }
-  const words = sortWords(Array.from(seen.keys(), String));
+  const words = sortWords(met);
   const ranks = new Int32Array(words.length);
   for (let rank = 0; rank < words.length; rank++) ranks[seen.get(words[rank]) ?? 0] = rank;
   for (let at = 0; at < codes.length; at++) codes[at] = ranks[codes[at]];
@@ -45,7 +46,11 @@ export function mergeWords(dictionaries: readonly Words[]): Words {
 
 /** The codes in `to` of the strings that `codes` name in `from`. */
 export function recode(codes: Int32Array, from: Words, to: Words): Int32Array {
-  const table = Int32Array.from(from, (word) => positionOf(to, word));
+  let last = -1;
+  const table = Int32Array.from(from, (word) => {
+    last = to[last + 1] === word ? last + 1 : positionOf(to, word);
+    return last;
+  });
   const recoded = new Int32Array(codes.length);
   for (let at = 0; at < codes.length; at++) recoded[at] = table[codes[at]];
   return recoded;
