@@ -2,18 +2,14 @@
  * A whole `scan` or `while` as one kernel. Its parts are inlined, with scalars in registers. The host
  * calls it for a stretch of steps at a time, because engines optimise code only between calls.
  */
-import type { Code, Instruction, Local, LoopInstruction } from "../../ir/plan/kernel.js";
-import type { Slot } from "../../ir/plan/terms.js";
-import { bytesOf, type RealDType } from "../../ir/types/dtype.js";
-import { breakIf, forever, loop, when } from "../language/control.js";
+import type { Binding, Code, Form, Instruction, Local } from "../../ir/plan/kernel.js";
+import { bytesOf } from "../../ir/types/dtype.js";
+import { when } from "../language/control.js";
 import { Pointer } from "../language/memory.js";
-import { constant, type Value, type Variable, variable } from "../language/value.js";
 import { heap } from "../memory/heap.js";
-import { type Compiled, ceilDivide, entry, type Launch, type Span, Task } from "./entry.js";
+import { type Compiled, ceilDivide, entry, type Launch, type PartSizes } from "./entry.js";
 import { checkExtent } from "./limits.js";
-
-type RunInstruction = Extract<Instruction, { kind: "run" }>;
-type Inlined = ReadonlyMap<RunInstruction, NonNullable<Compiled["inline"]>>;
+import { type Inlined, Locals, type RunInstruction } from "./loop-steps.js";
 
 /** The work of one call, in additions. */
 const WORK_PER_CALL = 2 ** 17;
@@ -31,19 +27,50 @@ export function compileLoop(code: Code<"loop">, compile: (code: Code) => Compile
       return [run, inline];
     }),
   );
-  const fields = { cells: "uint64", room: "uint64", start: "count", end: "count" } as const;
-  const runSteps = entry(form.loop.kind, fields, (task, { cells, room, start, end }) => {
+  const setUps = [...inlined].flatMap(([run, { setUp }]) =>
+    setUp?.slots.every((slot) => isFixed(form, run.bindings[slot])) ? { run, ...setUp } : [],
+  );
+  /** After the locals come a cell that says whether a `while` is done, and one for each set-up. */
+  const doneCell = form.locals.length;
+  const fields = {
+    cells: "uint64",
+    room: "uint64",
+    start: "count",
+    end: "count",
+    isFirst: "count",
+  } as const;
+  const runSteps = entry(form.loop.kind, fields, (task, { cells, room, start, end, isFirst }) => {
     const locals = new Locals(task, form.locals, cells, room, inlined);
+    for (const [at, { run, build }] of setUps.entries()) {
+      const prepared = new Pointer(
+        "uint8",
+        cells
+          .plus(doneCell + 1 + at)
+          .as("uint32")
+          .load(0),
+      );
+      when(isFirst.ne(0), () => locals.inPart(run, (part) => build(part, prepared)));
+      locals.prepared.set(run, prepared);
+    }
     const isDone = locals.repeat(form.loop, [start, end]);
     locals.save();
-    if (isDone) cells.plus(form.locals.length).as("bool").store(0, isDone);
+    if (isDone) cells.plus(doneCell).as("bool").store(0, isDone);
   });
 
   return {
     run(launch) {
-      const cells = launch.scratch(CELL * (form.locals.length + 1));
+      const cells = launch.scratch(CELL * (doneCell + 1 + setUps.length));
       for (const [id, local] of form.locals.entries()) prepare(launch, local, cells + CELL * id);
-      const room = launch.scratch(roomFor(launch, inlined));
+      for (const [at, { run, bytes }] of setUps.entries()) {
+        const address = launch.scratch(bytes(sizesOf(launch, run)));
+        heap.views.uint32[(cells + CELL * (doneCell + 1 + at)) / 4] = address;
+      }
+      // The parts run one after another, so they share one piece of scratch space.
+      const rooms = [...inlined].map(([run, inline]) => inline.room(sizesOf(launch, run)));
+      const room = launch.scratch(Math.max(0, ...rooms));
+      let calls = 0;
+      const call = (start: number, end: number) =>
+        runSteps(launch, 1, { cells, room, start, end, isFirst: Number(calls++ === 0) });
       const stride = Math.min(
         ceilDivide(WORK_PER_CALL, launch.value(form.workPerStep) || 1),
         MAX_STEPS,
@@ -51,11 +78,11 @@ export function compileLoop(code: Code<"loop">, compile: (code: Code) => Compile
       if (form.loop.kind === "scan") {
         const length = checkExtent(1, launch.value(form.loop.length));
         for (let start = 0; start < length; start += stride) {
-          runSteps(launch, 1, { cells, room, start, end: Math.min(start + stride, length) });
+          call(start, Math.min(start + stride, length));
         }
       } else {
-        do runSteps(launch, 1, { cells, room, start: 0, end: stride });
-        while (heap.views.uint8[cells + CELL * form.locals.length] === 0);
+        do call(0, stride);
+        while (heap.views.uint8[cells + CELL * doneCell] === 0);
       }
       bringHome(
         launch,
@@ -74,17 +101,20 @@ function runsIn(instructions: readonly Instruction[]): RunInstruction[] {
   });
 }
 
-/** The parts run one after another, so they share one piece of scratch space. */
-function roomFor(launch: Launch, inlined: Inlined): number {
-  const rooms = [...inlined].map(([{ bindings }, inline]) => {
-    const value = (slot: Slot): number => {
-      const binding = bindings[slot];
-      return "slot" in binding ? launch.value(binding.slot) : 0;
-    };
-    return inline.room({ target: launch.target, value });
-  });
-  return Math.max(0, ...rooms);
+/** Whether an argument is the same at every step. Of the buffers, a loop writes only its results. */
+function isFixed({ locals, results }: Form<"loop">, binding: Binding): boolean {
+  if ("slot" in binding) return true;
+  const id = "address" in binding ? binding.address : binding.element;
+  return locals[id].address !== undefined && !results.includes(id);
 }
+
+const sizesOf = (launch: Launch, { bindings }: RunInstruction): PartSizes => ({
+  target: launch.target,
+  value(slot) {
+    const binding = bindings[slot];
+    return "slot" in binding ? launch.value(binding.slot) : 0;
+  },
+});
 
 const bytesIn = (launch: Launch, { dtype, length }: Local): number =>
   launch.value(length) * bytesOf(dtype);
@@ -115,165 +145,4 @@ function bringHome(launch: Launch, results: readonly (readonly [Local, number])[
     if (away.some(({ to }) => to === each.from)) each.from = move(each, launch.scratch(each.bytes));
   }
   for (const each of away) move(each, each.to);
-}
-
-/** The locals while the loop runs: a register for each, which holds a scalar or an address. */
-class Locals {
-  readonly registers: readonly Variable[];
-
-  constructor(
-    readonly task: Task,
-    readonly locals: readonly Local[],
-    readonly cells: Pointer,
-    readonly room: Pointer,
-    readonly inlined: Inlined,
-  ) {
-    this.registers = locals.map((_, id) => variable(this.cellOf(id).load(0)));
-  }
-
-  cellOf(id: number): Pointer {
-    const { isScalar, dtype } = this.locals[id];
-    return this.cells.plus(id).as(isScalar ? dtype : "uint32");
-  }
-
-  save(): void {
-    for (const [id, register] of this.registers.entries()) this.cellOf(id).store(0, register);
-  }
-
-  /** By default it runs all the steps. For a `while`, it gives whether the test has failed. */
-  repeat(instruction: LoopInstruction, range?: Span): Value | undefined {
-    if (instruction.kind === "while") {
-      const goesOn = variable(constant("bool", true));
-      const step = (): void => {
-        this.#emit(instruction.test);
-        goesOn.set(this.registers[instruction.flag]);
-        breakIf(goesOn.not());
-        this.#emit(instruction.body);
-      };
-      if (range) loop(...range, step);
-      else forever(step);
-      return goesOn.not();
-    }
-    const length = this.task.size(instruction.length);
-    loop(range?.[0] ?? 0, range?.[1] ?? length, (done) => {
-      const step = instruction.reverse ? length.sub(1).sub(done) : done;
-      const rowIn = (of: number, row: number): Pointer =>
-        this.#elementsOf(of).plus(this.locals[row].isScalar ? step : step.mul(this.#lengthOf(row)));
-      for (const { row, of } of instruction.sequences) {
-        if (this.locals[of].isScalar) this.#copy(of, row);
-        else
-          this.registers[row].set(
-            this.locals[row].isScalar ? rowIn(of, row).load(0) : rowIn(of, row).address,
-          );
-      }
-      this.#emit(instruction.body);
-      for (const { row, of } of instruction.stacks) {
-        if (this.locals[of].isScalar) this.#copy(row, of);
-        else if (this.locals[row].isScalar) rowIn(of, row).store(0, this.registers[row]);
-        else rowIn(of, row).copyFrom(this.#elementsOf(row), this.#lengthOf(row));
-      }
-      this.#emit(instruction.advance);
-    });
-    return undefined;
-  }
-
-  #emit(instructions: readonly Instruction[]): void {
-    for (const each of instructions) {
-      switch (each.kind) {
-        case "run":
-          this.#run(each);
-          break;
-        case "copy":
-          this.#copy(each.from, each.to);
-          break;
-        case "swap": {
-          const [from, to] = [this.registers[each.from], this.registers[each.to]];
-          const old = to.get();
-          to.set(from);
-          from.set(old);
-          break;
-        }
-        case "cond":
-          when(
-            this.registers[each.flag],
-            () => this.#emit(each.onTrue),
-            () => this.#emit(each.onFalse),
-          );
-          break;
-        default:
-          this.repeat(each);
-      }
-    }
-  }
-
-  /** A nest sets the registers of the scalars that it writes. Other parts reach them through their cells. */
-  #run(run: RunInstruction): void {
-    const inCells = run.bindings
-      .flatMap((binding) => ("address" in binding ? binding.address : []))
-      .filter((id) => this.locals[id].isScalar)
-      .filter((id) => run.code.form.kind !== "nest" || !run.writes.includes(id));
-    for (const id of inCells) this.cellOf(id).store(0, this.registers[id]);
-    this.inlined.get(run)?.build(new InlinedTask(this, run), this.room);
-    for (const id of inCells) {
-      if (run.writes.includes(id)) this.registers[id].set(this.cellOf(id).load(0));
-    }
-  }
-
-  #copy(from: number, to: number): void {
-    if (this.locals[to].isScalar) this.registers[to].set(this.registers[from]);
-    else this.#elementsOf(to).copyFrom(this.#elementsOf(from), this.#lengthOf(to));
-  }
-
-  #elementsOf(id: number): Pointer {
-    return new Pointer(this.locals[id].dtype, this.registers[id]);
-  }
-
-  #lengthOf(id: number): Value {
-    return this.task.size(this.locals[id].length);
-  }
-}
-
-/** What a part sees inside a compiled loop: its arguments come from the loop's, and from its locals. */
-class InlinedTask extends Task {
-  /** The values that the locals had when the part began. */
-  readonly #given: readonly (Value | undefined)[];
-
-  constructor(
-    readonly locals: Locals,
-    readonly run: RunInstruction,
-  ) {
-    const { cells, index, thread, machine } = locals.task;
-    super(cells, index, thread, machine);
-    this.#given = run.bindings.map((binding) => {
-      if ("slot" in binding) return undefined;
-      if ("element" in binding) return locals.registers[binding.element].get();
-      const id = binding.address;
-      return locals.locals[id].isScalar ? locals.cellOf(id).address : locals.registers[id].get();
-    });
-  }
-
-  override argument(slot: Slot, dtype: RealDType): Value {
-    const binding = this.run.bindings[slot];
-    return this.#given[slot] ?? super.argument("slot" in binding ? binding.slot : 0, dtype);
-  }
-
-  override registerAt(slot: Slot): Variable | undefined {
-    const binding = this.run.bindings[slot];
-    const isScalar = "address" in binding && this.locals.locals[binding.address].isScalar;
-    return isScalar && this.run.code.form.kind === "nest"
-      ? this.locals.registers[binding.address]
-      : undefined;
-  }
-
-  override apart<T extends Record<string, Value | Pointer>>(
-    _name: string,
-    passed: T,
-    body: (passed: T, task: Task) => void,
-  ): void {
-    body(passed, this);
-  }
-
-  override fail(fault: number, element: Value, dtype: RealDType): void {
-    super.fail(this.run.firstFault + fault, element, dtype);
-  }
 }

@@ -41,7 +41,14 @@ export interface Compiled {
   readonly inline?: {
     /** The bytes of scratch space that it needs. */
     room(sizes: PartSizes): number;
-    build(task: Task, room: Pointer): void;
+    /** `prepared` holds what `setUp` wrote, if that has run. */
+    build(task: Task, room: Pointer, prepared?: Pointer): void;
+    /** Work that depends on some arguments alone. A loop that never changes those does it once. */
+    readonly setUp?: {
+      readonly slots: readonly Slot[];
+      bytes(sizes: PartSizes): number;
+      build(task: Task, prepared: Pointer): void;
+    };
   };
 }
 

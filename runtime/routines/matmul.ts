@@ -14,13 +14,14 @@ import {
 } from "../kernels/entry.js";
 import { checkExtent } from "../kernels/limits.js";
 import { loop } from "../language/control.js";
+import type { Pointer } from "../language/memory.js";
 import { typeFor } from "../language/syntax.js";
 import { constant, type Value } from "../language/value.js";
 import { wrap } from "../math/integer.js";
 import { accumulate, elementAt, rounded, tabulate } from "../reference/dense.js";
 import { threadCount } from "../threads/pool.js";
 import type { RoutineRuntime } from "./definition.js";
-import { Input, Result, type RoutineCode, shapeOfInput } from "./operands.js";
+import { Input, Result, type RoutineCode, shapeOfInput, slotsOfInput } from "./operands.js";
 import {
   blockRoom,
   type Extents,
@@ -34,7 +35,7 @@ import {
   type RowWriter,
 } from "./product/blocks.js";
 import { deepProduct, isDeep } from "./product/deep.js";
-import { BLOCK_COLUMNS, tileFor } from "./product/tile.js";
+import { BLOCK_COLUMNS, type Tile, tileFor } from "./product/tile.js";
 
 /** The rows of the right operand that are packed together, and about how many elements a task packs. */
 const PACKED_ROWS = 32;
@@ -75,6 +76,10 @@ function productsOf(task: Task, code: MatmulCode) {
   };
 }
 
+/** One of the right operands of a batch, which are packed one after another. */
+const packedAt = (tile: Tile, { k, n }: Extents, packed: Pointer, item: Value): Pointer =>
+  packed.as(tile.type).plus(piecesOf(n, tile.columns).mul(tile.columns).mul(k).mul(item));
+
 function compile(code: MatmulCode): Compiled {
   const type = typeFor(code.form.inputs[0].dtype);
 
@@ -83,11 +88,10 @@ function compile(code: MatmulCode): Compiled {
       const tile = tileFor(type, task.machine, narrow);
       const { count, extents, rightAt } = productsOf(task, code);
       const slabs = piecesOf(extents.k, PACKED_ROWS);
-      const length = piecesOf(extents.n, tile.columns).mul(tile.columns).mul(extents.k);
       loop(...task.share(count.mul(slabs), each), (slab) => {
         const [item, top] = [slab.div(slabs), slab.rem(slabs).mul(PACKED_ROWS)];
         const rows = [top, top.add(PACKED_ROWS).min(extents.k)] as const;
-        packRight(tile, rightAt(item), extents, rows, packed.plus(item.mul(length)));
+        packRight(tile, rightAt(item), extents, rows, packedAt(tile, extents, packed, item));
       });
     }),
     multiply: entry("matmul", { packed: type, room: "uint8", each: "count" }, (task, given) => {
@@ -98,12 +102,15 @@ function compile(code: MatmulCode): Compiled {
         piecesOf(extents.m, tile.blockRows),
         piecesOf(extents.n, BLOCK_COLUMNS),
       ];
-      const length = piecesOf(extents.n, tile.columns).mul(tile.columns).mul(extents.k);
       loop(...task.share(count.mul(across).mul(down), given.each), (block) => {
         const item = block.div(down).div(across);
         const top = block.rem(down).mul(tile.blockRows);
         const first = block.div(down).rem(across).mul(BLOCK_COLUMNS);
-        const operands = { left: leftAt(item), packed: given.packed.plus(item.mul(length)), room };
+        const operands = {
+          left: leftAt(item),
+          packed: packedAt(tile, extents, given.packed, item),
+          room,
+        };
         multiplyBlock(tile, operands, extents, [top, first], writerAt(item));
       });
     }),
@@ -115,6 +122,8 @@ function compile(code: MatmulCode): Compiled {
     const symmetric = task.size(code.form.sizes.symmetric);
     return { extents, left: leftAt(only), right: rightAt(only), write: writerAt(only), symmetric };
   });
+
+  const slots = slotsOfInput(code, 1);
 
   return {
     run(launch) {
@@ -143,12 +152,30 @@ function compile(code: MatmulCode): Compiled {
         const [, k, n] = shapeOfInput(sizes, code, 1);
         return productRoom(tileFor(type, sizes.target.machine, false), k, n);
       },
-      build(task, room) {
+      build(task, room, prepared) {
         const tile = tileFor(type, task.machine, false);
         const { count, extents, leftAt, rightAt, writerAt } = productsOf(task, code);
-        loop(0, count.mul(extents.m.min(1)), (item) =>
-          multiplyWhole(tile, [leftAt(item), rightAt(item)], extents, room, writerAt(item)),
-        );
+        loop(0, count.mul(extents.m.min(1)), (item) => {
+          const right = prepared ? packedAt(tile, extents, prepared, item) : rightAt(item);
+          multiplyWhole(tile, [leftAt(item), right], extents, room, writerAt(item));
+        });
+      },
+      setUp: slots && {
+        slots,
+        bytes(sizes) {
+          const [count, k, n] = shapeOfInput(sizes, code, 1);
+          return (
+            count * packedLength(tileFor(type, sizes.target.machine, false), k, n) * bytesOf(type)
+          );
+        },
+        build(task, prepared) {
+          const tile = tileFor(type, task.machine, false);
+          const { count, extents, rightAt } = productsOf(task, code);
+          const rows = [constant("int32", 0), extents.k] as const;
+          loop(0, count, (item) =>
+            packRight(tile, rightAt(item), extents, rows, packedAt(tile, extents, prepared, item)),
+          );
+        },
       },
     },
   };

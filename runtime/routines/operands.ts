@@ -1,5 +1,6 @@
 /** How a routine reads its inputs and writes its result. The work that is fused into it runs in here. */
 import type { Code, Dimension, RoutineForm } from "../../ir/plan/kernel.js";
+import type { Slot } from "../../ir/plan/terms.js";
 import type { RoutineKind } from "../../ir/routines/table.js";
 import type { RealDType } from "../../ir/types/dtype.js";
 import type { PartSizes, Task } from "../kernels/entry.js";
@@ -24,6 +25,15 @@ export type RoutineCode<K extends RoutineKind = RoutineKind> = Code<"routine"> &
 /** The lengths of an input's dimensions, for the host. */
 export const shapeOfInput = (sizes: PartSizes, code: RoutineCode, input: number): number[] =>
   code.form.inputs[input].dimensions.map((axes) => measure(sizes, code, axes));
+
+/** The arguments that an input is computed from, or `undefined` if reading it may raise. */
+export function slotsOfInput({ form, terms }: RoutineCode, input: number): Slot[] | undefined {
+  const used = new Set([form.inputs[input].value]);
+  for (const id of used) for (const operand of terms[id].operands) used.add(operand);
+  const ops = Array.from(used, (id) => terms[id].op);
+  if (ops.some((op) => "fault" in op)) return undefined;
+  return ops.flatMap((op) => (op.kind === "argument" ? op.slot : []));
+}
 
 /** The elements of an output whose size the plan knows, or `undefined` if nothing reads it. */
 export function outputOf(task: Task, code: RoutineCode, output: number): Pointer | undefined {

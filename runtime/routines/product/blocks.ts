@@ -134,18 +134,21 @@ function packLeft(tile: Tile, left: Lines, block: Pointer, rows: Span, slab: Spa
 export const productRoom = (tile: Tile, k: number, n: number): number =>
   blockRoom(tile) + packedLength(tile, k, n) * bytesOf(tile.type);
 
-/** A whole product on one thread. With `upper` 1, it may leave out what is below the diagonal. */
+/**
+ * A whole product on one thread. The right operand may be packed already. With `upper` 1, it may
+ * leave out what is below the diagonal.
+ */
 export function multiplyWhole(
   tile: Tile,
-  [left, right]: readonly [Lines, Lines],
+  [left, right]: readonly [Lines, Lines | Pointer],
   extents: Extents,
   scratch: Pointer,
   write: RowWriter,
   upper?: Value,
 ): void {
   const room = scratch.as(tile.type);
-  const packed = room.plus(blockRoom(tile) / bytesOf(tile.type));
-  packRight(tile, right, extents, [constant("int32", 0), extents.k], packed);
+  const packed = "read" in right ? room.plus(blockRoom(tile) / bytesOf(tile.type)) : right;
+  if ("read" in right) packRight(tile, right, extents, [constant("int32", 0), extents.k], packed);
   const downColumns = (first: Value): void => {
     const oneBlock = (top: Value): void => {
       const start = upper ? first.max(top.sub(top.rem(tile.columns)).mul(upper)) : first;

@@ -185,3 +185,52 @@ describe("a step that touches one element", () => {
     expect(table.toArray()).toEqual(before);
   });
 });
+
+describe("the right operand of a product in a loop", () => {
+  const small = (shape, seed) => sample(shape, "float64", seed).sub(11).div(64).eval();
+  const [start, fixed, other] = [small([9, 21], 1), small([21, 21], 2), small([21, 21], 3)];
+  const scanned = (step, first, xs) => lz.scan((h, x) => [step(h, x), null], first, xs)[0];
+  const repeated = (step, first) => scanned(step, first, lz.arange(3));
+
+  // Each factor is a multiple of 1/64 and the loops are short, so every sum is exact.
+  test.each([
+    ["is fixed", () => repeated((h) => h.matmul(fixed).add(h.matmul(other.T.mul(2))), start)],
+    ["is a batch", () => repeated((h) => h.matmul(small([2, 21, 21], 4)), small([2, 9, 21], 5))],
+    ["is the carry", () => repeated((h) => fixed.matmul(h), other)],
+    [
+      "is a row of the sequence",
+      () => scanned((h, x) => h.matmul(x), start, small([3, 21, 21], 6)),
+    ],
+    ["is scaled by the step", () => scanned((h, x) => h.matmul(fixed.mul(x)), start, sample([3]))],
+    [
+      "is the carry of an outer loop",
+      () => scanned((w) => w.add(repeated((h) => h.matmul(w), other).gt(0)), fixed, lz.arange(2)),
+    ],
+    [
+      "is fixed in a while",
+      () =>
+        lz.whileLoop(
+          ([, count]) => count.lt(3),
+          ([h, count]) => [h.matmul(fixed), count.add(1)],
+          [start, lz.asarray(0)],
+        ),
+    ],
+  ])("%s", (_, program) => {
+    expect(plain(program())).toEqual(interpreted(program));
+  });
+
+  test("stays packed from one stretch of steps to the next", () => {
+    const shift = lz.roll(lz.eye(21), 1, { axis: 1 }).eval();
+    const last = scanned((h) => h.matmul(shift), start, lz.arange(21 * 50 + 1));
+    expect(last.toArray()).toEqual(lz.roll(start, 1, { axis: 1 }).toArray());
+  });
+
+  test("raises nothing if no step runs", () => {
+    const rows = lz.arange(21).add(1).eval();
+    const run = lz.jit((count, picks) =>
+      lz.foriLoop(0, count, (_, h) => h.matmul(fixed.get(picks)), start),
+    );
+    expect(run(0, rows).toArray()).toEqual(start.toArray());
+    expect(() => run(1, rows).eval()).toThrow(lz.IndexError);
+  });
+});
