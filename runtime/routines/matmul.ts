@@ -4,20 +4,14 @@
  */
 import { applyScalarOp, identityOf } from "../../ir/ops/scalar-semantics.js";
 import { bytesOf } from "../../ir/types/dtype.js";
-import {
-  type Compiled,
-  ceilDivide,
-  entry,
-  roundUp,
-  specialised,
-  type Task,
-} from "../kernels/entry.js";
+import { type Compiled, entry, specialised, type Task } from "../kernels/entry.js";
 import { checkExtent } from "../kernels/limits.js";
-import { loop } from "../language/control.js";
+import { loop, when } from "../language/control.js";
 import type { Pointer } from "../language/memory.js";
 import { typeFor } from "../language/syntax.js";
-import { constant, type Value } from "../language/value.js";
+import { constant, select, type Value } from "../language/value.js";
 import { wrap } from "../math/integer.js";
+import { heap } from "../memory/heap.js";
 import { accumulate, elementAt, rounded, tabulate } from "../reference/dense.js";
 import { threadCount } from "../threads/pool.js";
 import type { RoutineRuntime } from "./definition.js";
@@ -33,14 +27,14 @@ import {
   piecesOf,
   productRoom,
   type RowWriter,
+  spanFrom,
 } from "./product/blocks.js";
 import { deepProduct, isDeep } from "./product/deep.js";
-import { BLOCK_COLUMNS, type Tile, tileFor } from "./product/tile.js";
+import { piecesFor } from "./product/pieces.js";
+import { type Tile, tileFor } from "./product/tile.js";
 
-/** The rows of the right operand that are packed together, and about how many elements a task packs. */
-const PACKED_ROWS = 32;
-const PACKED_PER_TASK = 32768;
-const PRODUCTS_PER_TASK = 2 ** 19;
+/** A thread's room ends in a cache line that says which strip of columns it has packed. */
+const LINE = 64;
 
 type MatmulCode = RoutineCode<"matmul">;
 
@@ -83,38 +77,40 @@ const packedAt = (tile: Tile, { k, n }: Extents, packed: Pointer, item: Value): 
 function compile(code: MatmulCode): Compiled {
   const type = typeFor(code.form.inputs[0].dtype);
 
-  const entries = specialised((narrow: boolean) => ({
-    pack: entry("pack", { packed: type, each: "count" }, (task, { packed, each }) => {
+  const fields = {
+    rooms: "uint8",
+    roomBytes: "count",
+    byThread: "count",
+    rows: "count",
+    columns: "count",
+    each: "count",
+  } as const;
+  const multiply = specialised((narrow: boolean) =>
+    entry("matmul", fields, (task, { rooms, roomBytes, byThread, rows, columns, each }) => {
       const tile = tileFor(type, task.machine, narrow);
-      const { count, extents, rightAt } = productsOf(task, code);
-      const slabs = piecesOf(extents.k, PACKED_ROWS);
-      loop(...task.share(count.mul(slabs), each), (slab) => {
-        const [item, top] = [slab.div(slabs), slab.rem(slabs).mul(PACKED_ROWS)];
-        const rows = [top, top.add(PACKED_ROWS).min(extents.k)] as const;
-        packRight(tile, rightAt(item), extents, rows, packedAt(tile, extents, packed, item));
+      const { count, extents, leftAt, rightAt, writerAt } = productsOf(task, code);
+      const { m, k, n } = extents;
+      // With fewer tasks than threads, there is a room for each task.
+      const room = rooms
+        .plus(select(byThread.ne(0), task.thread, task.index).mul(roomBytes))
+        .as(type);
+      const packed = room.plus(blockRoom(tile) / bytesOf(type));
+      const held = room.as("uint8").plus(roomBytes.sub(LINE)).as("int32");
+      const [down, across] = [piecesOf(m, rows), piecesOf(n, columns)];
+      loop(...task.share(count.mul(across).mul(down), each), (piece) => {
+        const strip = piece.div(down);
+        const item = strip.div(across);
+        const [start, end] = spanFrom(piece.rem(down).mul(rows), rows, m);
+        const span = spanFrom(strip.rem(across).mul(columns), columns, n);
+        when(held.load(0).ne(strip), () => packRight(tile, rightAt(item), k, span, packed));
+        held.store(0, strip);
+        const operands = { left: leftAt(item), packed, room };
+        task.inBatches([start, end], tile.blockRows, (...block) =>
+          multiplyBlock(tile, operands, k, [block, span], writerAt(item)),
+        );
       });
     }),
-    multiply: entry("matmul", { packed: type, room: "uint8", each: "count" }, (task, given) => {
-      const tile = tileFor(type, task.machine, narrow);
-      const { count, extents, leftAt, writerAt } = productsOf(task, code);
-      const room = given.room.plus(task.thread.mul(blockRoom(tile))).as(type);
-      const [down, across] = [
-        piecesOf(extents.m, tile.blockRows),
-        piecesOf(extents.n, BLOCK_COLUMNS),
-      ];
-      loop(...task.share(count.mul(across).mul(down), given.each), (block) => {
-        const item = block.div(down).div(across);
-        const top = block.rem(down).mul(tile.blockRows);
-        const first = block.div(down).rem(across).mul(BLOCK_COLUMNS);
-        const operands = {
-          left: leftAt(item),
-          packed: packedAt(tile, extents, given.packed, item),
-          room,
-        };
-        multiplyBlock(tile, operands, extents, [top, first], writerAt(item));
-      });
-    }),
-  }));
+  );
 
   const deep = deepProduct(type, (task) => {
     const { extents, leftAt, rightAt, writerAt } = productsOf(task, code);
@@ -124,6 +120,7 @@ function compile(code: MatmulCode): Compiled {
   });
 
   const slots = slotsOfInput(code, 1);
+  const mayRaise = code.terms.some(({ op }) => "fault" in op);
 
   return {
     run(launch) {
@@ -133,19 +130,20 @@ function compile(code: MatmulCode): Compiled {
       const { machine } = launch.target;
       const narrow = n <= tileFor(type, machine, true).columns;
       const tile = tileFor(type, machine, narrow);
-      const { pack, multiply } = entries(narrow);
-
-      const packed = launch.scratch(checkExtent(count, packedLength(tile, k, n)) * bytesOf(type));
-      const slabs = ceilDivide(PACKED_PER_TASK, PACKED_ROWS * n);
-      pack(launch, ceilDivide(count * ceilDivide(k, PACKED_ROWS), slabs), { packed, each: slabs });
-
-      const room = launch.scratch(threadCount() * blockRoom(tile));
-      const blocks = count * ceilDivide(m, tile.blockRows) * ceilDivide(n, BLOCK_COLUMNS);
-      const each = ceilDivide(
-        PRODUCTS_PER_TASK,
-        (count * m * roundUp(n, tile.columns) * (k + 16)) / blocks,
-      );
-      multiply(launch, ceilDivide(blocks, each), { packed, room, each });
+      const threads = threadCount();
+      // Which fault comes first depends on the cut, and must not depend on the threads.
+      const { tasks, ...cut } = piecesFor(tile, [count, m, k, n], mayRaise ? 2 : threads);
+      const roomBytes = checkExtent(1, productRoom(tile, k, cut.columns) + LINE);
+      const bytes = Math.min(threads, tasks) * roomBytes;
+      const rooms = launch.scratch(bytes);
+      for (let end = roomBytes; end <= bytes; end += roomBytes)
+        heap.views.int32[(rooms + end - LINE) / 4] = -1;
+      multiply(narrow)(launch, tasks, {
+        ...cut,
+        rooms,
+        roomBytes,
+        byThread: Number(threads < tasks),
+      });
     },
     inline: {
       room(sizes) {
@@ -171,9 +169,15 @@ function compile(code: MatmulCode): Compiled {
         build(task, prepared) {
           const tile = tileFor(type, task.machine, false);
           const { count, extents, rightAt } = productsOf(task, code);
-          const rows = [constant("int32", 0), extents.k] as const;
+          const span = [constant("int32", 0), extents.n] as const;
           loop(0, count, (item) =>
-            packRight(tile, rightAt(item), extents, rows, packedAt(tile, extents, prepared, item)),
+            packRight(
+              tile,
+              rightAt(item),
+              extents.k,
+              span,
+              packedAt(tile, extents, prepared, item),
+            ),
           );
         },
       },

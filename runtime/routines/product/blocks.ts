@@ -4,6 +4,7 @@
  */
 import { bytesOf } from "../../../ir/types/dtype.js";
 import { roundUp, type Span } from "../../kernels/entry.js";
+import type { Count } from "../../kernels/loops/walk.js";
 import { loop, when } from "../../language/control.js";
 import type { Pointer } from "../../language/memory.js";
 import { constant, type Value } from "../../language/value.js";
@@ -27,9 +28,9 @@ export type Extents = Readonly<Record<"m" | "k" | "n", Value>>;
 /** Takes some columns of one row of the product. `sums` starts at the first of them. */
 export type RowWriter = (row: Value, columns: Span, sums: Pointer) => void;
 
-export const piecesOf = (total: Value, each: number): Value => total.add(each - 1).div(each);
+export const piecesOf = (total: Value, each: Count): Value => total.add(each).sub(1).div(each);
 
-const spanFrom = (start: Value, length: number, end: Value): Span => [
+export const spanFrom = (start: Value, length: Count, end: Value): Span => [
   start,
   start.add(length).min(end),
 ];
@@ -44,17 +45,12 @@ export const packedLength = ({ columns }: Tile, k: number, n: number): number =>
 export const blockRoom = ({ blockRows, type }: Tile): number =>
   blockRows * (DEPTH + SUMS_STRIDE) * bytesOf(type);
 
-/** Writes some rows of the right operand into `[panel, k, columns]`, with zeros past its last column. */
-export function packRight(
-  tile: Tile,
-  right: Lines,
-  { k, n }: Extents,
-  rows: Span,
-  packed: Pointer,
-) {
+/** Writes some columns of the right operand into `[panel, k, columns]`, with zeros past the last. */
+export function packRight(tile: Tile, right: Lines, k: Value, [start, n]: Span, packed: Pointer) {
   const { columns, type } = tile;
+  const rows = [constant("int32", 0), k] as const;
   const packPanel = (first: Value): void => {
-    const [panel, span] = [packed.plus(first.mul(k)), spanFrom(first, columns, n)];
+    const [panel, span] = [packed.plus(first.sub(start).mul(k)), spanFrom(first, columns, n)];
     const lineAt = (row: Value): Pointer => panel.plus(row.mul(columns));
     when(n.sub(first).lt(columns), () =>
       loop(...rows, (row) => lineAt(row).store(0, constant(type, 0, columns))),
@@ -74,22 +70,22 @@ export function packRight(
         top.store(lane * columns, elements.lane(lane));
     });
   };
-  loop(0, n, packPanel, columns);
+  loop(start, n, packPanel, columns);
 }
 
-/** Makes the block of the product that starts at `[top, first]`, and hands its rows to `write`. */
+/** Makes a block of the product, and hands its rows to `write`. `packed` starts at its first column. */
 export function multiplyBlock(
   tile: Tile,
   operands: { left: Lines; packed: Pointer; room: Pointer },
-  { m, k, n }: Extents,
-  [top, first]: Span,
+  k: Value,
+  [rows, span]: readonly [Span, Span],
   write: RowWriter,
 ): void {
   const { left, packed, room: block } = operands;
   const { columns, blockRows } = tile;
   const strides = left.transposed ? { row: 1, depth: blockRows } : { row: DEPTH, depth: 1 };
   const addTile = tileMultiplier(tile, strides);
-  const [rows, span] = [spanFrom(top, blockRows, m), spanFrom(first, BLOCK_COLUMNS, n)];
+  const [[top], [first]] = [rows, span];
   const height = rows[1].sub(top);
   const sumsAt = (row: Value): Pointer => block.plus(blockRows * DEPTH).plus(row.mul(SUMS_STRIDE));
 
@@ -98,7 +94,7 @@ export function multiplyBlock(
     const depth = slab[1].sub(start);
     packLeft(tile, left, block, rows, slab);
     const addPanel = (column: Value): void => {
-      const panel = packed.plus(column.mul(k).add(start.mul(columns)));
+      const panel = packed.plus(column.sub(first).mul(k).add(start.mul(columns)));
       const addRows = (row: Value): void => {
         const sums = sumsAt(row).plus(column.sub(first));
         addTile(block.plus(row.mul(strides.row)), panel, sums, depth, start.eq(0));
@@ -141,20 +137,21 @@ export const productRoom = (tile: Tile, k: number, n: number): number =>
 export function multiplyWhole(
   tile: Tile,
   [left, right]: readonly [Lines, Lines | Pointer],
-  extents: Extents,
+  { m, k, n }: Extents,
   scratch: Pointer,
   write: RowWriter,
   upper?: Value,
 ): void {
   const room = scratch.as(tile.type);
   const packed = "read" in right ? room.plus(blockRoom(tile) / bytesOf(tile.type)) : right;
-  if ("read" in right) packRight(tile, right, extents, [constant("int32", 0), extents.k], packed);
+  if ("read" in right) packRight(tile, right, k, [constant("int32", 0), n], packed);
   const downColumns = (first: Value): void => {
     const oneBlock = (top: Value): void => {
       const start = upper ? first.max(top.sub(top.rem(tile.columns)).mul(upper)) : first;
-      multiplyBlock(tile, { left, packed, room }, extents, [top, start], write);
+      const block = [spanFrom(top, tile.blockRows, m), spanFrom(start, BLOCK_COLUMNS, n)] as const;
+      multiplyBlock(tile, { left, packed: packed.plus(start.mul(k)), room }, k, block, write);
     };
-    loop(0, extents.m, oneBlock, tile.blockRows);
+    loop(0, m, oneBlock, tile.blockRows);
   };
-  loop(0, extents.n, downColumns, BLOCK_COLUMNS);
+  loop(0, n, downColumns, BLOCK_COLUMNS);
 }

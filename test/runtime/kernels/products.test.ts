@@ -61,3 +61,18 @@ test("a sum of many products of slices is right, and keeps two of them at a time
   const resultBytes = 4 * 5 * 19 * 31 * 11;
   expect(String(lz.jit(taps).explain(x, w))).toContain(`peak memory: ${2 * resultBytes} bytes`);
 });
+
+// Few rows, tall slices that share their columns, a batch, and more strips than one.
+test.each([
+  [1, 9, 300, 401],
+  [1, 700, 37, 150],
+  [5, 40, 70, 131],
+  [2, 261, 20, 1100],
+])("%i products of [%i, %i] by %i columns are right however threads cut them", (count, m, k, n) => {
+  const [a, b] = [sample([count, m, k], "float32"), sample([count, k, n], "float32", 5)];
+  const expected = lz.expandDims(a, 3).mul(lz.expandDims(b, 1)).sum({ axis: 2 }).eval();
+  for (const threads of [1, 2, 7]) {
+    lz.configure({ threads });
+    expect(lz.equal(a.matmul(b), expected).all().item()).toBe(true);
+  }
+});
