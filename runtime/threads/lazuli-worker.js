@@ -1,5 +1,22 @@
 /** A worker thread. It never returns to its event loop: jobs and their code arrive in shared memory. */
-import * as protocol from "./protocol.js";
+import {
+  ASLEEP,
+  AWAITED,
+  bindNative,
+  CODE_ADDRESS,
+  CODE_ID,
+  CODE_LENGTH,
+  CRASHED,
+  IDLE,
+  INVITED,
+  SPINS,
+  stateOf,
+  stop,
+  WORKING,
+  work,
+} from "./protocol.js";
+
+/** @import { NativeCode, TaskFunction } from "./protocol.js" */
 
 const MAX_CACHED = 512;
 
@@ -9,15 +26,15 @@ const MAX_CACHED = 512;
  */
 function instantiate(bytes, memory) {
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env: { memory } });
-  return /** @type {protocol.TaskFunction} */ (exports.run);
+  return /** @type {TaskFunction} */ (exports.run);
 }
 
 /** @param {Uint8Array} bytes */
 function bindLoaded(bytes) {
-  /** @type {protocol.NativeCode} */
+  /** @type {NativeCode} */
   const code = JSON.parse(new TextDecoder().decode(bytes));
   const require = globalThis.process.getBuiltinModule("node:module").createRequire(code.koffi);
-  return protocol.bindNative(require(code.koffi), code);
+  return bindNative(require(code.koffi), code);
 }
 
 /**
@@ -35,9 +52,8 @@ function compile(bytes, memory) {
 
 /** @param {{ memory: WebAssembly.Memory, control: Int32Array, thread: number }} setup */
 function serve({ memory, control, thread }) {
-  const { IDLE, ASLEEP, INVITED, WORKING, AWAITED } = protocol;
-  const state = protocol.stateOf(thread);
-  /** @type {Map<number, protocol.TaskFunction | undefined>} */
+  const state = stateOf(thread);
+  /** @type {Map<number, TaskFunction | undefined>} */
   const compiled = new Map();
 
   function join() {
@@ -45,7 +61,7 @@ function serve({ memory, control, thread }) {
       const isInvited = Atomics.load(control, state) === INVITED;
       if (isInvited && Atomics.compareExchange(control, state, INVITED, WORKING) === INVITED)
         return;
-      if (spins < protocol.SPINS) continue;
+      if (spins < SPINS) continue;
       Atomics.compareExchange(control, state, IDLE, ASLEEP);
       Atomics.wait(control, state, ASLEEP);
       spins = 0;
@@ -63,8 +79,8 @@ function serve({ memory, control, thread }) {
    * @param {number} id
    */
   function learn(id) {
-    const address = control[protocol.CODE_ADDRESS] >>> 0;
-    const bytes = new Uint8Array(memory.buffer, address, control[protocol.CODE_LENGTH]).slice();
+    const address = control[CODE_ADDRESS] >>> 0;
+    const bytes = new Uint8Array(memory.buffer, address, control[CODE_LENGTH]).slice();
     leave(INVITED);
     if (compiled.size >= MAX_CACHED) compiled.clear();
     compiled.set(id, compile(bytes, memory));
@@ -72,16 +88,16 @@ function serve({ memory, control, thread }) {
 
   for (;;) {
     join();
-    const id = control[protocol.CODE_ID];
+    const id = control[CODE_ID];
     const run = compiled.get(id);
     try {
-      if (run) protocol.work(control, run, thread);
+      if (run) work(control, run, thread);
       else if (!compiled.has(id)) {
         learn(id);
         continue;
       }
     } catch {
-      if (run) protocol.stop(control, protocol.CRASHED);
+      if (run) stop(control, CRASHED);
     }
     leave(IDLE);
   }

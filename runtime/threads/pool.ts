@@ -3,7 +3,26 @@ import { heap } from "../memory/heap.js";
 import { tryAllocate } from "../memory/storage.js";
 import { MAX_THREADS, settings } from "../settings.js";
 import { availableCores } from "./cores.js";
-import * as protocol from "./protocol.js";
+import {
+  ARGUMENTS,
+  ASLEEP,
+  AWAITED,
+  CODE_ADDRESS,
+  CODE_ID,
+  CODE_LENGTH,
+  CRASHED,
+  IDLE,
+  INVITED,
+  NEXT_TASK,
+  SPINS,
+  STATUS,
+  stateOf,
+  stop,
+  TASKS,
+  type TaskFunction,
+  WORKING,
+  work,
+} from "./protocol.js";
 import { spawnWorker } from "./spawn.js";
 
 export interface Runnable {
@@ -11,7 +30,7 @@ export interface Runnable {
   readonly id: number;
   /** What a worker needs to make its own `run`. */
   readonly bytes: Uint8Array;
-  readonly run: protocol.TaskFunction;
+  readonly run: TaskFunction;
 }
 
 /** More threads than this are used only when asked for: memory bandwidth is spent by then. */
@@ -39,26 +58,26 @@ export function runTasks(code: Runnable, args: number, tasks: number): number {
   const address = threads > 1 && tasksSeen >= TASKS_BEFORE_SPAWN ? publish(code) : 0;
   if (address === 0) return runAlone(code, args, tasks);
 
-  control ??= new Int32Array(new SharedArrayBuffer(4 * protocol.stateOf(MAX_THREADS)));
+  control ??= new Int32Array(new SharedArrayBuffer(4 * stateOf(MAX_THREADS)));
   while (workers < threads - 1) spawnWorker({ memory: heap.memory, control, thread: ++workers });
-  control[protocol.TASKS] = tasks;
-  control[protocol.ARGUMENTS] = args;
-  control[protocol.CODE_ID] = code.id;
-  control[protocol.CODE_ADDRESS] = address;
-  control[protocol.CODE_LENGTH] = code.bytes.length;
-  control[protocol.STATUS] = 0;
-  control[protocol.NEXT_TASK] = 0;
-  for (let thread = 1; thread < threads; thread++) invite(control, protocol.stateOf(thread));
+  control[TASKS] = tasks;
+  control[ARGUMENTS] = args;
+  control[CODE_ID] = code.id;
+  control[CODE_ADDRESS] = address;
+  control[CODE_LENGTH] = code.bytes.length;
+  control[STATUS] = 0;
+  control[NEXT_TASK] = 0;
+  for (let thread = 1; thread < threads; thread++) invite(control, stateOf(thread));
   try {
-    protocol.work(control, code.run, 0);
+    work(control, code.run, 0);
   } catch (error) {
-    protocol.stop(control, protocol.CRASHED);
+    stop(control, CRASHED);
     throw error;
   } finally {
-    for (let thread = 1; thread < threads; thread++) dismiss(control, protocol.stateOf(thread));
+    for (let thread = 1; thread < threads; thread++) dismiss(control, stateOf(thread));
     heap.release(address, code.bytes.length);
   }
-  return Atomics.load(control, protocol.STATUS);
+  return Atomics.load(control, STATUS);
 }
 
 function runAlone(code: Runnable, args: number, tasks: number): number {
@@ -77,18 +96,17 @@ function publish({ bytes }: Runnable): number {
 }
 
 function invite(words: Int32Array, state: number): void {
-  const before = Atomics.exchange(words, state, protocol.INVITED);
-  if (before === protocol.ASLEEP) Atomics.notify(words, state);
+  const before = Atomics.exchange(words, state, INVITED);
+  if (before === ASLEEP) Atomics.notify(words, state);
 }
 
 /** Takes back a worker's invitation or, if it has joined the job, waits until it has left. */
 function dismiss(words: Int32Array, state: number): void {
-  const { IDLE, INVITED, WORKING, AWAITED } = protocol;
   for (let spins = 0; ; spins++) {
     const now = Atomics.load(words, state);
     if (now === INVITED) Atomics.compareExchange(words, state, INVITED, IDLE);
     else if (now !== WORKING && now !== AWAITED) return;
-    else if (spins >= protocol.SPINS && mayWait) {
+    else if (spins >= SPINS && mayWait) {
       Atomics.compareExchange(words, state, WORKING, AWAITED);
       mayWait = tryToSleep(words, state, AWAITED);
     }
