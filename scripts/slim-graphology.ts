@@ -19,7 +19,12 @@ type Cut = readonly [RegExp, string];
 
 /** What the planner has no use for, and what takes its place. It listens to no event. */
 const CUTS: readonly Cut[] = [
-  [/^import \{ EventEmitter \} from 'events';$/gm, "class EventEmitter { emit() {} }"],
+  [/^import \{ EventEmitter \} from 'events';$/gm, "class EventEmitter {}"],
+  [/^ +(?:this|graph)\.emit\([^;]*;$|^ {4}EMITTER_PROPS\.forEach.*$/gm, ""],
+  [/^ {4}readOnlyProperty\(\s*this,\s*'(?:\w*elfLoopCount|\w+Size|implementation)'[^;]*;$/gm, ""],
+  [/(?<=^ {2}\}) else if \(mode === OPPOSITE\)[\s\S]*?(?=^ {2}return \[nodeData)/gm, "\n"],
+  [/^ {2}\/\/ Else we need to keep a set of neighbors[\s\S]*?^\}$/m, "}"],
+  [/^function CompositeSetWrapper[\s\S]*?^ {2}return false;\n\};$/m, ""],
   [/^attach(?:EdgeAttributesMethods|EdgeIterationMethods|StaticFromMethod)\(\w+\);$/gm, ""],
   [/^ {4}attach(?:FindNeighbor|NeighborIteratorCreator)\(Graph, description\);$/gm, ""],
   [/^ {2}\{\n.*\n {4}attacher: attachNode(?!AttributesGetter)\w+\n {2}\},?$/gm, ""],
