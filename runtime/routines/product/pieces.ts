@@ -10,7 +10,7 @@ const PRODUCTS_PER_TASK = 2 ** 20;
 /** Tall pieces are cut again into this many, which share their packed columns. */
 const [PIECES_PER_THREAD, SLICES] = [4, 8];
 /** Rows repay the packing of the right operand, and columns that of the left. */
-const [ENOUGH_ROWS, ENOUGH_COLUMNS] = [256, 64];
+const [ENOUGH_ROWS, ENOUGH_COLUMNS] = [256, 128];
 /** The most that a thread packs at a time, unless `ENOUGH_COLUMNS` take more. */
 const PACKED_BYTES = 2 ** 21;
 
