@@ -24,6 +24,11 @@ const CUTS: readonly Cut[] = [
   [/^ {4}readOnlyProperty\(\s*this,\s*'(?:\w*elfLoopCount|\w+Size|implementation)'[^;]*;$/gm, ""],
   [/(?<=^ {2}\}) else if \(mode === OPPOSITE\)[\s\S]*?(?=^ {2}return \[nodeData)/gm, "\n"],
   [/^ {2}\/\/ Else we need to keep a set of neighbors[\s\S]*?^\}$/m, "}"],
+  [/^let assign = assignPolyfill;\n\n.*$/m, "const assign = Object.assign;"],
+  [
+    /^ {2}\{\n {4}name: (?:verb => `\$\{verb\}(?!Edge`)|'(?!in|out)\w*eighbors|'\w+bound)[\s\S]*?^ {2}\},?$/gm,
+    "",
+  ],
   [/^function CompositeSetWrapper[\s\S]*?^ {2}return false;\n\};$/m, ""],
   [/^attach(?:EdgeAttributesMethods|EdgeIterationMethods|StaticFromMethod)\(\w+\);$/gm, ""],
   [/^ {4}attach(?:FindNeighbor|NeighborIteratorCreator)\(Graph, description\);$/gm, ""],
