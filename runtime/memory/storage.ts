@@ -33,6 +33,13 @@ const recomputable = new RecencyList<Storage>();
 const finalizer = new FinalizationRegistry<Link<Storage>>((link) => link.item?.free());
 
 /**
+ * Values in wasm memory that the finalizer learns of when the program next pauses. It could not run
+ * any sooner, and its record of each value would pile up in a long loop.
+ */
+const unwatched = new Set<Storage>();
+let awaitsPause = false;
+
+/**
  * The bytes of one array: in wasm memory, in a copy outside it, or nowhere. They are nowhere before
  * the first `pin`, and after they have been dropped. Only a pin keeps them at one address.
  */
@@ -43,6 +50,8 @@ export class Storage {
   #copy: Uint8Array | undefined;
   #recipe: Recipe | undefined;
   #isValue = false;
+  /** Held until the finalizer watches it. */
+  #owner: object | undefined;
   #pins = 0;
   /** How many runs have it as an input now, and how many ever had. */
   #readers = 0;
@@ -88,6 +97,15 @@ export class Storage {
     }
   }
 
+  static #watchAll(): void {
+    for (const storage of unwatched) {
+      if (storage.#owner) finalizer.register(storage.#owner, storage.#asResident);
+      storage.#owner = undefined;
+    }
+    unwatched.clear();
+    awaitsPause = false;
+  }
+
   /** Slides all that is not pinned towards the bottom of the heap. Returns whether any moved. */
   static compact(): boolean {
     const movable = resident.items().filter((storage) => !storage.isPinned);
@@ -124,9 +142,10 @@ export class Storage {
 
   /** Makes it a value, whose wasm memory is freed once its owner has been collected. */
   belongTo(owner: object): void {
-    finalizer.register(owner, this.#asResident);
+    this.#owner = owner;
     this.#isValue = true;
     this.#account(1);
+    this.#watchSoon();
   }
 
   /** Sets or forgets the recipe. One that is set needs the bytes to be in wasm memory. */
@@ -218,12 +237,21 @@ export class Storage {
     this.#address = address;
     resident.touch(this.#asResident, this);
     this.#account(1);
+    this.#watchSoon();
+  }
+
+  #watchSoon(): void {
+    if (this.#address === 0 || !this.#owner) return;
+    unwatched.add(this);
+    if (!awaitsPause) void Promise.resolve().then(Storage.#watchAll);
+    awaitsPause = true;
   }
 
   #moveOut(): void {
     if (this.#address === 0) return;
     this.#account(-1);
     this.#asResident.unlist();
+    unwatched.delete(this);
     heap.release(this.#address, this.bytes);
     this.#address = 0;
   }
