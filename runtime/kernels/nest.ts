@@ -1,5 +1,6 @@
 /** Fused maps and reductions. Threads share out the rows or, where those are few, the one pass over them. */
 import type { Code } from "../../ir/plan/kernel.js";
+import { when } from "../language/control.js";
 import {
   type Compiled,
   ceilDivide,
@@ -14,7 +15,7 @@ import { forEachOverlapping, overlappingLanes } from "./loops/overlap.js";
 import { PassCode } from "./loops/passes.js";
 import { Position, rootsOf } from "./loops/position.js";
 import { forEachRow, TILE, WHOLE_VECTORS } from "./loops/rows.js";
-import { forEachRun, granuleOf, measure, type Range } from "./loops/walk.js";
+import { forEachRun, granuleOf, measure, type Range, toValue } from "./loops/walk.js";
 import { sharedPass } from "./shared-pass.js";
 
 export function compileNest(code: Code<"nest">): Compiled {
@@ -36,14 +37,16 @@ export function compileNest(code: Code<"nest">): Compiled {
       }
       row.store(form.results);
     });
-  /** The range must be of whole rows. */
+  /** The range must be of whole rows. Fixed loops are never cut, so those outside it come as empty runs. */
   const mapShortRows = (task: Task, range: Range, lanes: number): void => {
     const roots = rootsOf(code, form.results);
     forEachRun(Position.of(task, code), { axes: form.outer, range, roots }, (run) =>
-      forEachOverlapping(run.position, form.outer[form.outer.length - 1], lanes, (vector) => {
-        vector.hoist(roots, true);
-        return () => vector.store(form.results);
-      }),
+      when(toValue(run.range[0]).lt(run.range[1]), () =>
+        forEachOverlapping(run.position, form.outer[form.outer.length - 1], lanes, (vector) => {
+          vector.hoist(roots, true);
+          return () => vector.store(form.results);
+        }),
+      ),
     );
   };
 

@@ -82,6 +82,20 @@ describe.each(WIDTHS)("rows of %i", (width) => {
   });
 });
 
+// The loops over short axes are never cut, so each task passes over rows that are not its own.
+test.each([[[14, 2, 7, 2, 200]], [[300, 3, 2, 100]], [[4, 5, 6, 7, 250]]])(
+  "each row of %j is mapped in place once, whichever task has it",
+  (shape) => {
+    const [x, ...offsets] = [0, 1, 2].map((kind) =>
+      sample(shape.map((size, axis) => (kind === 0 || axis % 2 === kind - 1 ? size : 1))),
+    );
+    const shifted = (stored) => offsets.reduce((total, each) => total.add(each), stored);
+    const stored = () => lz.cumsum(x, { axis: -1 });
+    const kept = stored().eval();
+    expect(lz.equal(shifted(stored()).eval(), shifted(kept).eval()).all().item()).toBe(true);
+  },
+);
+
 test("the first bad index of a row is the one that is reported", () => {
   const indices = matrixOf(23, "int32").at([0, 0], [1, 22]).set([77, 99]).eval();
   expect(() => sample([23]).get(indices).sum({ axis: 1 }).eval()).toThrow(/\b77\b/);
