@@ -6,6 +6,7 @@ import { applyScalarOp, identityOf } from "../../ir/ops/scalar-semantics.js";
 import { bytesOf } from "../../ir/types/dtype.js";
 import { type Compiled, entry, specialised, type Task } from "../kernels/entry.js";
 import { checkExtent } from "../kernels/limits.js";
+import { mayRaise } from "../kernels/loops/needs.js";
 import { loop, when } from "../language/control.js";
 import type { Pointer } from "../language/memory.js";
 import { typeFor } from "../language/syntax.js";
@@ -120,7 +121,7 @@ function compile(code: MatmulCode): Compiled {
   });
 
   const slots = slotsOfInput(code, 1);
-  const mayRaise = code.terms.some(({ op }) => "fault" in op);
+  const hasChecks = mayRaise(code.terms);
 
   return {
     run(launch) {
@@ -132,7 +133,7 @@ function compile(code: MatmulCode): Compiled {
       const tile = tileFor(type, machine, narrow);
       const threads = threadCount();
       // Which fault comes first depends on the cut, and must not depend on the threads.
-      const { tasks, ...cut } = piecesFor(tile, [count, m, k, n], mayRaise ? 2 : threads);
+      const { tasks, ...cut } = piecesFor(tile, [count, m, k, n], hasChecks ? 2 : threads);
       const roomBytes = checkExtent(1, productRoom(tile, k, cut.columns) + LINE);
       const bytes = Math.min(threads, tasks) * roomBytes;
       const rooms = launch.scratch(bytes);

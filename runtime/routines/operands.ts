@@ -4,7 +4,7 @@ import type { Slot } from "../../ir/plan/terms.js";
 import type { RoutineKind } from "../../ir/routines/table.js";
 import type { RealDType } from "../../ir/types/dtype.js";
 import type { PartSizes, Task } from "../kernels/entry.js";
-import { SCALARS } from "../kernels/loops/needs.js";
+import { mayRaise, SCALARS } from "../kernels/loops/needs.js";
 import { Position, rootsOf } from "../kernels/loops/position.js";
 import {
   forEachVector,
@@ -30,9 +30,9 @@ export const shapeOfInput = (sizes: PartSizes, code: RoutineCode, input: number)
 export function slotsOfInput({ form, terms }: RoutineCode, input: number): Slot[] | undefined {
   const used = new Set([form.inputs[input].value]);
   for (const id of used) for (const operand of terms[id].operands) used.add(operand);
-  const ops = Array.from(used, (id) => terms[id].op);
-  if (ops.some((op) => "fault" in op)) return undefined;
-  return ops.flatMap((op) => (op.kind === "argument" ? op.slot : []));
+  const own = Array.from(used, (id) => terms[id]);
+  if (mayRaise(own)) return undefined;
+  return own.flatMap(({ op }) => (op.kind === "argument" ? op.slot : []));
 }
 
 /** The elements of an output whose size the plan knows, or `undefined` if nothing reads it. */

@@ -20,6 +20,9 @@ const FALLIBLE: ReadonlySet<Term["op"]["kind"]> = new Set([
   "assert",
 ]);
 
+/** Whether any of these terms checks its elements, and so can stop the kernel with a fault. */
+export const mayRaise = (terms: readonly Term[]): boolean => terms.some(({ op }) => "fault" in op);
+
 const known = new WeakMap<Code, Needs[]>();
 
 export function needsOf(code: Code): readonly Needs[] {

@@ -6,7 +6,7 @@ import type { Code, Dimension } from "../../../ir/plan/kernel.js";
 import { loop } from "../../language/control.js";
 import { ramp, type Value } from "../../language/value.js";
 import type { Launch } from "../entry.js";
-import { vectorsAlong } from "./needs.js";
+import { mayRaise, vectorsAlong } from "./needs.js";
 import type { Position } from "./position.js";
 import { lengthOf, measure, toValue } from "./walk.js";
 
@@ -21,7 +21,7 @@ export function overlappingLanes(launch: Launch, code: Code, axes: Dimension): n
   const length = measure(launch, code, axes.slice(-1));
   if (length < 4 || length > LONGEST) return undefined;
   // The last vector goes first, and so would raise its fault ahead of an earlier one.
-  if (code.terms.some(({ op }) => "fault" in op)) return undefined;
+  if (mayRaise(code.terms)) return undefined;
   const { widths, packs } = vectorsAlong(code, axes[axes.length - 1], launch.target.machine, true);
   let lanes = widths[0];
   // A narrower vector is as slow as a whole register, and a wider one must not waste much.
